@@ -1,0 +1,37 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+FOLDERS := core store engine translator endpoint cli queries
+
+.PHONY: serve test lint bench
+
+serve: .venv/.runtime
+	$(BIN)/sgq serve $(if $(GRAPH),"$(GRAPH)") --port $(PORT)
+
+test: .venv/.dev
+	$(BIN)/pytest
+
+# mypy and import-linter need the package's shape, so the folders are linked into one tree.
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/shape && mkdir -p build/shape/sgq
+	ln -s "$(CURDIR)"/api/*.py $(foreach folder,$(FOLDERS),"$(CURDIR)/$(folder)") build/shape/sgq/
+	$(BIN)/mypy
+	PYTHONPATH=build/shape $(BIN)/lint-imports --no-cache
+
+bench: .venv/.dev
+	$(BIN)/python benchmarks/answers.py
+	$(BIN)/python benchmarks/speed.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sgq needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.runtime: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@ .venv/.runtime

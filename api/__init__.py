@@ -1,0 +1,1 @@
+"""sgq: SPARQL answers ranked by path semantic similarity."""

@@ -1,0 +1,46 @@
+"""The exception tree. Every message names the input, the cause and, where there is one, the way out."""
+
+
+class SgqError(Exception):
+    """The root of everything that sgq raises on purpose."""
+
+
+class GraphFileError(SgqError):
+    """A graph file is missing, damaged or in a form that sgq does not read."""
+
+
+class SettingError(SgqError, ValueError):
+    """A setting has a value outside its valid ones."""
+
+
+class QueryError(SgqError):
+    """The query cannot be answered as it is written."""
+
+
+class QuerySyntaxError(QueryError):
+    """The text is not SPARQL. `line` and `column` count from 1."""
+
+    def __init__(self, cause: str, line: int, column: int) -> None:
+        super().__init__(cause, line, column)
+        self.cause = cause
+        self.line = line
+        self.column = column
+
+    def __str__(self) -> str:
+        return f"Syntax error at line {self.line}, column {self.column}: {self.cause}"
+
+
+class UnsupportedQueryError(QueryError):
+    """The query would change the graph or reach outside it."""
+
+
+class LimitError(QueryError):
+    """The query is past one of the limits."""
+
+
+class QueryTimeoutError(SgqError, TimeoutError):
+    """The query ran longer than its `timeout`."""
+
+
+class QueryCancelledError(SgqError):
+    """Whoever asked no longer waits for the answer."""

@@ -1,0 +1,1 @@
+"""Query graphs in, ranked matches out, on integer ids."""

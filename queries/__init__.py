@@ -1,0 +1,1 @@
+"""The sample graph and the example queries on it."""

@@ -1,0 +1,1 @@
+"""HDT files in and out, terms to ids and back, and the adjacency and class arrays."""

@@ -1,0 +1,1 @@
+"""The HDT file format."""

@@ -1,0 +1,1 @@
+"""SPARQL to query graphs, and matches back to solutions."""

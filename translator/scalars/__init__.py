@@ -1,0 +1,1 @@
+"""The values of SPARQL expressions, and the functions on them."""
