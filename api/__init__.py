@@ -1,1 +1,42 @@
-"""sgq: SPARQL answers ranked by path semantic similarity."""
+"""sgq answers SPARQL with the exact solutions first, then those that the graph states another way.
+
+>>> import sgq
+>>> graph = sgq.open()  # the sample; or sgq.open("my-graph.hdt")
+>>> result = graph.query("SELECT ?car { ?car a dbo:Automobile ; dbo:assembly dbr:Germany }", k=5)
+>>> result.scores
+[1.0, 1.0, 1.0, 1.0, 1.0]
+"""
+
+from sgq.core.errors import (
+    GraphFileError,
+    LimitError,
+    QueryCancelledError,
+    QueryError,
+    QuerySyntaxError,
+    QueryTimeoutError,
+    SettingError,
+    SgqError,
+    UnsupportedQueryError,
+)
+from sgq.core.limits import Limits
+from sgq.graph import Graph, open
+from sgq.result import Path, Result
+from sgq.translator.unknown_terms import Note
+
+__all__ = [
+    "Graph",
+    "GraphFileError",
+    "LimitError",
+    "Limits",
+    "Note",
+    "Path",
+    "QueryCancelledError",
+    "QueryError",
+    "QuerySyntaxError",
+    "QueryTimeoutError",
+    "Result",
+    "SettingError",
+    "SgqError",
+    "UnsupportedQueryError",
+    "open",
+]

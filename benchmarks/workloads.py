@@ -1,0 +1,41 @@
+"""Where the real graphs and their questions are, and a server to ask."""
+
+import json
+import re
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def require_shared() -> None:
+    if not SHARED.is_dir():
+        print("Skipped: the real graphs in ../shared are missing.")
+        sys.exit(0)
+
+
+def graph_path(name: str) -> Path:
+    return SHARED / "graphs" / f"{name}.hdt"
+
+
+def workload_path(name: str) -> Path:
+    return SHARED / "workloads" / f"{name}.json"
+
+
+def questions(workload: str) -> list[dict[str, Any]]:
+    return json.loads(workload_path(workload).read_text(encoding="utf8"))["questions"]
+
+
+@contextmanager
+def server(graph: str, *flags: str) -> Iterator[str]:
+    """Yields the URL of a server on loopback."""
+    command = [Path(sys.executable).with_name("sgq"), "serve", graph_path(graph), "--port", "0", *flags]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield next(found[0] for line in process.stderr if (found := re.search(r"http://\S+", line)))
+        finally:
+            process.terminate()

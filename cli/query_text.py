@@ -1,0 +1,31 @@
+"""Gets a query from the command line, from a file or from standard input."""
+
+import os.path
+import re
+import sys
+
+from sgq.core.errors import LimitError, QueryError
+from sgq.core.limits import Limits
+from sgq.core.text_files import decode_text
+
+_LOOKS_LIKE_SPARQL = re.compile(
+    r"[{<\n]|^\s*(?:#|(?:SELECT|ASK|CONSTRUCT|DESCRIBE|PREFIX)\s|$)", re.IGNORECASE
+)
+# UTF-32 takes four bytes for each of UTF-8's one.
+_WIDEST_ENCODING = 4
+
+
+def read_query(argument: str, encoding: str | None, limits: Limits) -> str:
+    if argument != "-" and not os.path.exists(argument) and _LOOKS_LIKE_SPARQL.search(argument):
+        return argument
+    name, most = "standard input" if argument == "-" else argument, _WIDEST_ENCODING * limits.query_bytes
+    try:
+        with open(sys.stdin.fileno() if argument == "-" else argument, "rb", closefd=argument != "-") as file:
+            data = file.read(most + 1)
+    except FileNotFoundError:
+        raise QueryError(f"{name}: there is no such file, and it is not a SPARQL query.") from None
+    except OSError as error:
+        raise QueryError(f"{name}: the query cannot be read: {error.strerror}.") from None
+    if len(data) > most:
+        raise LimitError(f"{name}: the query is longer than the limit of {limits.query_bytes:,} bytes.")
+    return decode_text(data, name, encoding)

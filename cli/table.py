@@ -1,0 +1,67 @@
+"""Lays an answer out for people to read."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+
+from rich.cells import cell_len
+
+from sgq.store.terms import Term, is_blank, is_literal, split_literal
+from sgq.translator.answers import Answer
+from sgq.translator.paths import why
+from sgq.translator.syntax.prefixes import COMMON_PREFIXES, shorten
+
+_GAP = "  "
+_NARROWEST = 24
+# A term must not be able to move the cursor or recolour the terminal.
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def printable(text: str) -> str:
+    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
+
+
+def table_lines(answer: Answer, width: int | None) -> Iterator[str]:
+    """Cells wrap so that lines fit `width`, as far as that leaves them readable."""
+    prefixes = {**COMMON_PREFIXES, **answer.prefixes}
+
+    def spell(term: Term | None) -> str:
+        return printable(_readable(term, prefixes)) if term is not None else ""
+
+    if answer.form == "ASK":
+        yield "true" if len(answer) else "false"
+        return
+    if answer.form == "SELECT":
+        header, noun = answer.variables, "row"
+        columns = [list(map(spell, column)) for column in answer.columns()]
+        if "why" in answer.annotations:
+            columns[header.index("why")] = [why(paths, spell) for paths in answer.paths()]
+    else:
+        header, noun = ["subject", "predicate", "object"], "triple"
+        columns = [[spell(triple[place]) for triple in answer.triples] for place in range(3)]
+    widths = [max(map(cell_len, [name, *column])) for name, column in zip(header, columns, strict=True)]
+    while width and sum(widths) + len(_GAP) * (len(widths) - 1) > width and max(widths) > _NARROWEST:
+        widths[widths.index(max(widths))] -= max((max(widths) - width) // 2, 1)
+    for row in (header, ["-" * each for each in widths], *zip(*columns, strict=True)):
+        yield from _row_lines(row, widths)
+    count = len(answer) if answer.form == "SELECT" else len(answer.triples)
+    yield f"({count:,} {noun}{'' if count == 1 else 's'})"
+
+
+def _readable(term: Term, prefixes: Mapping[str, str]) -> str:
+    if not is_literal(term):
+        return term if is_blank(term) else shorten(term, prefixes)
+    text, _, language = split_literal(term)
+    return f"{text}@{language}" if language else text
+
+
+def _row_lines(row: Sequence[str], widths: Sequence[int]) -> Iterator[str]:
+    cells = [
+        [cell] if cell_len(cell) <= width else textwrap.wrap(cell, width, break_on_hyphens=False)
+        for cell, width in zip(row, widths, strict=True)
+    ]
+    for line in range(max(map(len, cells), default=0)):
+        parts = (cell[line] if line < len(cell) else "" for cell in cells)
+        yield _GAP.join(
+            part + " " * (width - cell_len(part)) for part, width in zip(parts, widths, strict=True)
+        ).rstrip()

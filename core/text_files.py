@@ -1,0 +1,46 @@
+"""Reads text as people save it: with a byte-order mark, in UTF-16 or a code page, with any line ending."""
+
+import codecs
+import logging
+
+from sgq.core.errors import SettingError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+_log = logging.getLogger("sgq")
+
+
+def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
+    """Text that is not Unicode is read as Windows-1252, with a warning, unless `encoding` names another."""
+    chosen = _marked(data) or encoding
+    try:
+        text = data.decode(chosen or "utf-8")
+    except LookupError:
+        raise SettingError(f"{encoding} is not an encoding. Choose one such as utf-8 or cp1252.") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        text = data.decode("cp1252", errors="replace")
+        if chosen or "\ufffd" in text:
+            raise SettingError(
+                f"{name}: line {line} is not valid {chosen or 'utf-8'}. Name the file's encoding with --encoding."
+            ) from None
+        _log.warning(
+            "%s: line %d is not UTF-8, so it is read as Windows-1252. --encoding names another.", name, line
+        )
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows in the zero byte of a first character that is ASCII.
+    if len(data) >= 2 and (data[0] == 0) != (data[1] == 0):
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return None

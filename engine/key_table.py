@@ -1,0 +1,101 @@
+"""A hash table that numbers distinct rows of integers, for joins, grouping and duplicates."""
+
+import numpy as np
+
+from sgq.core.arrays import Buffer, Int64s, Mask, Matrix, MatrixBuffer, grown
+from sgq.core.deadline import Deadline
+from sgq.core.kernels import kernel, subroutine
+
+ABSENT = -1
+
+_ROWS_AT_ONCE = 1 << 17
+
+
+class KeyTable:
+    """Rows get the numbers 0, 1, 2 and so on, in the order in which they first arrive."""
+
+    def __init__(self, width: int, deadline: Deadline) -> None:
+        self._deadline = deadline
+        self._keys = np.empty((0, width), np.int64)
+        self._slots = np.full(1, ABSENT)
+        self.count = 0
+
+    @property
+    def keys(self) -> Matrix:
+        return self._keys[: self.count]
+
+    def insert(self, rows: Matrix) -> Int64s:
+        numbers = np.empty(len(rows), np.int64)
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            self._deadline.check()
+            part = np.ascontiguousarray(rows[start : start + _ROWS_AT_ONCE])
+            self._reserve(self.count + len(part))
+            self.count = _insert(self._slots, self._keys, self.count, part, numbers[start:])
+        return numbers
+
+    def insert_new(self, rows: Matrix) -> Mask:
+        """Insert the rows, and say which are the first of their kind."""
+        before = self.count
+        highest = np.maximum.accumulate(np.concatenate([[before - 1], self.insert(rows)]))
+        first: Mask = highest[1:] > highest[:-1]
+        return first
+
+    def find(self, rows: Matrix) -> Int64s:
+        """Each row's number, or `ABSENT`."""
+        numbers = np.empty(len(rows), np.int64)
+        _find(self._slots, self._keys, np.ascontiguousarray(rows), numbers)
+        return numbers
+
+    def _reserve(self, count: int) -> None:
+        if count > len(self._keys):
+            room = 1 << max(count.bit_length(), 6)
+            self._deadline.afford(8 * room * (self._keys.shape[1] + 2))
+            self._keys = self._deadline.hold(grown(self.keys, room))
+            self._slots = self._deadline.hold(np.full(2 * room, ABSENT))
+            if self.count:
+                _insert(self._slots, self._keys, 0, self.keys, np.empty(self.count, np.int64))
+
+
+@subroutine
+def scramble(value: int) -> int:
+    """Spreads every bit of `value` over the non-negative result."""
+    mixed = np.uint64(value) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
+    return np.int64((mixed ^ (mixed >> np.uint64(32))) >> np.uint64(1))  # type: ignore[return-value]
+
+
+@subroutine
+def _slot(slots: Int64s, keys: Matrix, rows: Matrix, row: int) -> int:
+    width = rows.shape[1]
+    slot = 0
+    for column in range(width):
+        slot = scramble(slot ^ rows[row, column])
+    while True:
+        slot &= len(slots) - 1
+        if slots[slot] == ABSENT:
+            return slot
+        equal = 0
+        while equal < width and keys[slots[slot], equal] == rows[row, equal]:
+            equal += 1
+        if equal == width:
+            return slot
+        slot += 1
+
+
+@kernel
+def _insert(slots: Buffer, keys: MatrixBuffer, count: int, rows: Matrix, numbers: Buffer) -> int:
+    for row in range(len(rows)):
+        slot = _slot(slots, keys, rows, row)
+        if slots[slot] == ABSENT:
+            slots[slot] = count
+            for column in range(rows.shape[1]):
+                keys[count, column] = rows[row, column]
+            count += 1
+        numbers[row] = slots[slot]
+    return count
+
+
+@kernel
+def _find(slots: Int64s, keys: Matrix, rows: Matrix, numbers: Buffer) -> None:
+    for row in range(len(rows)):
+        numbers[row] = slots[_slot(slots, keys, rows, row)]

@@ -1,0 +1,159 @@
+"""The learned weighting: a path's pss is the confidence of its schema."""
+
+import functools
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from sgq.core.arrays import Int64s, frozen
+from sgq.core.deadline import Deadline
+from sgq.engine.learning import Evidence, Schema, Topic, learn, reversed_schema
+from sgq.engine.path_sampling import NO_STEP
+from sgq.engine.query_graph import QueryNode
+from sgq.engine.scores import NEVER, penalty
+from sgq.engine.topics import OBJECT, SUBJECT, Topics
+from sgq.engine.weighting import NO_STATE, Automaton, EdgeWeights
+from sgq.store.graph_store import GraphStore
+
+# Raise this when learning gives other results, so that stored ones are not used.
+METHOD_VERSION = 1
+
+# Each hop past the second, because paths through hubs mislead.
+LONG_PATH_FACTOR = 0.8
+# Asking for a car's maker should add no guesses to a recorded one.
+SECOND_VALUE_FACTOR = 0.65
+
+# Shorter paths are learned with those of this length, so that `hops` 1 to 3 agree on every pss.
+_USUAL_HOPS = 3
+_AHEAD_LEAST_EDGES = 50
+
+
+class LearnedWeighting:
+    def __init__(self, store: GraphStore, seed: int = 0) -> None:
+        self._store = store
+        self._seed = seed
+        self._topics = Topics(store)
+        self._evidence: dict[Topic, list[Evidence]] = {}
+        self._learning: dict[Topic, threading.Lock] = {}
+        self._tries = functools.lru_cache(maxsize=1024)(self._build_tries)
+
+    def weigh(
+        self, subject: QueryNode, predicate: int, object: QueryNode, hops: int, deadline: Deadline
+    ) -> Sequence[EdgeWeights]:
+        second_value_penalty = penalty(SECOND_VALUE_FACTOR) if object.values is None else 0
+        weights = []
+        for topic, subjects, objects in self.topics(subject, predicate, object, hops):
+            self.evidence(topic, deadline.check)
+            from_subject, from_object = self._tries(topic, hops)
+            weights.append(
+                EdgeWeights(
+                    from_subject=from_subject,
+                    from_object=from_object,
+                    second_value_penalty=second_value_penalty,
+                    subjects=subjects,
+                    objects=objects,
+                )
+            )
+        return weights
+
+    def topics(
+        self, subject: QueryNode, predicate: int, object: QueryNode, hops: int
+    ) -> Iterator[tuple[Topic, Int64s | None, Int64s | None]]:
+        """What to learn for a query edge, with the pinned values that each topic holds for."""
+        for subject_classes, subjects in self._classes_at(subject, predicate, SUBJECT, object.classes):
+            for object_classes, objects in self._classes_at(object, predicate, OBJECT, subject_classes):
+                topic = Topic(predicate, subject_classes, object_classes, max(hops, _USUAL_HOPS))
+                yield topic, subjects, objects
+
+    def frequent_topics(self) -> list[Topic]:
+        """Those with the most edges first."""
+        counts = {
+            (predicate, *classes): count
+            for predicate in range(len(self._store.predicate_ids))
+            if predicate != self._store.adjacency.type_predicate and self._store.node_edges(predicate)
+            for classes, count in self._topics.frequent(predicate, _AHEAD_LEAST_EDGES).items()
+        }
+        return [Topic(*key, _USUAL_HOPS) for key in sorted(counts, key=lambda key: (-counts[key], key))]
+
+    def evidence(self, topic: Topic, check: Callable[[], None] = lambda: None) -> list[Evidence]:
+        """From memory, from the cache, or learned now. Threads that ask at once share the work."""
+        if topic not in self._evidence:
+            lock = self._learning.setdefault(topic, threading.Lock())
+            while not lock.acquire(timeout=0.002):
+                check()
+            try:
+                if topic not in self._evidence:
+                    self._evidence[topic] = self._load_or_learn(topic, check)
+            finally:
+                lock.release()
+        return self._evidence[topic]
+
+    def _classes_at(
+        self, node: QueryNode, predicate: int, role: int, other_classes: tuple[int, ...]
+    ) -> Sequence[tuple[tuple[int, ...], Int64s | None]]:
+        if node.classes or node.values is None:
+            return [(node.classes, None)]
+        class_sets = self._store.classes.set_of(node.values)
+        sets_by_classes: dict[tuple[int, ...], list[int]] = {}
+        for class_set in sorted(set(class_sets.tolist())):
+            classes = self._topics.anchor_classes(predicate, role, class_set, other_classes)
+            sets_by_classes.setdefault(classes, []).append(class_set)
+        if len(sets_by_classes) == 1:
+            return [(classes, None) for classes in sets_by_classes]
+        return [
+            (classes, node.values[np.isin(class_sets, sets)]) for classes, sets in sets_by_classes.items()
+        ]
+
+    def _load_or_learn(self, topic: Topic, check: Callable[[], None]) -> list[Evidence]:
+        ends = (
+            ".".join(map(str, classes)) or "any" for classes in (topic.subject_classes, topic.object_classes)
+        )
+        name = f"learned-v{METHOD_VERSION}-seed{self._seed}/{topic.predicate}-{'-'.join(ends)}-{topic.hops}"
+        if (stored := self._store.cache.load(name)) is not None:
+            return [
+                Evidence(tuple(step for step in steps if step != NO_STEP), hits, ends)
+                for hits, ends, *steps in stored["evidence"].reshape(-1, topic.hops + 2).tolist()
+            ]
+        learned = learn(self._store, topic, self._seed, check)
+        rows = [
+            (each.hits, each.ends, *each.schema, *[NO_STEP] * (topic.hops - len(each.schema)))
+            for each in learned
+        ]
+        self._store.cache.save(name, {"evidence": np.array(rows, np.int64).reshape(-1)})
+        return learned
+
+    def _build_tries(self, topic: Topic, hops: int) -> tuple[Automaton, Automaton]:
+        weights = {each.schema: pss_of(each) for each in self._evidence[topic] if len(each.schema) <= hops}
+        backwards = {reversed_schema(schema): pss for schema, pss in weights.items()}
+        step_count = 2 * len(self._store.predicate_ids)
+        return trie(weights, step_count, hops), trie(backwards, step_count, hops)
+
+
+def pss_of(evidence: Evidence) -> float:
+    return round(evidence.confidence * LONG_PATH_FACTOR ** max(len(evidence.schema) - 2, 0), 4)
+
+
+def trie(weights: Mapping[Schema, float], step_count: int, hops: int) -> Automaton:
+    """A state for each prefix of a schema. The best pss below a state is its bound."""
+    steps = sorted({step for schema in weights for step in schema})
+    letters = {step: letter for letter, step in enumerate(steps, 1)}
+    prefixes = sorted({(), *(schema[:length] for schema in weights for length in range(len(schema) + 1))})
+    states = {prefix: state for state, prefix in enumerate(prefixes)}
+    letter = np.zeros(step_count, np.int32)
+    letter[steps] = range(1, len(steps) + 1)
+    successor = np.full((len(states), len(steps) + 1), NO_STATE, np.int32)
+    finish = [penalty(weights.get(prefix, 0)) for prefix in prefixes]
+    onward = [NEVER] * len(states)
+    for state in range(len(prefixes) - 1, 0, -1):
+        parent = states[prefixes[state][:-1]]
+        successor[parent, letters[prefixes[state][-1]]] = state
+        onward[parent] = min(onward[parent], onward[state], finish[state])
+    return Automaton(
+        frozen(letter),
+        frozen(successor),
+        frozen(np.array(finish, np.int64)),
+        frozen(np.array(onward, np.int64)),
+        frozen(np.array([len(prefix) for prefix in prefixes], np.int64)),
+        hops,
+    )

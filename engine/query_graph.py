@@ -1,0 +1,85 @@
+"""What the engine is asked: nodes with their constraints, and the patterns between them."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from sgq.core.arrays import Int64s
+from sgq.engine.property_paths import PropertyPath
+
+# A match is a row with a column for each node, and then these.
+ORIGIN, PENALTY, DEFICIT = -3, -2, -1
+EXTRA_COLUMNS = 3
+UNBOUND = -1
+
+
+@dataclass(frozen=True, slots=True)
+class QueryNode:
+    """`values` are the terms, in id order, that a constant or a pinned variable stands for."""
+
+    values: Int64s | None = None
+    classes: tuple[int, ...] = ()
+
+    @property
+    def is_constant(self) -> bool:
+        return self.values is not None and len(self.values) == 1
+
+
+@dataclass(frozen=True, slots=True)
+class Triple:
+    """Matches as written. The ends index the graph's nodes; `predicate` is the store's number for it."""
+
+    subject: int
+    predicate: int
+    object: int
+
+
+@dataclass(frozen=True, slots=True)
+class QueryEdge:
+    """Matches as written, or by a path that means much the same."""
+
+    subject: int
+    predicate: int
+    object: int
+
+
+@dataclass(frozen=True, slots=True)
+class OpenTriple:
+    """A triple whose predicate is a node of the query too."""
+
+    subject: int
+    predicate: int
+    object: int
+
+
+@dataclass(frozen=True, slots=True)
+class PathTriple:
+    subject: int
+    path: PropertyPath
+    object: int
+
+
+Pattern: TypeAlias = Triple | QueryEdge | OpenTriple | PathTriple
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class QueryGraph:
+    """Every query edge must be connected to a node that has `values`: an anchor.
+
+    With `distinct`, only those nodes matter to the caller, and each combination of them needs only its
+    best match.
+    """
+
+    nodes: tuple[QueryNode, ...]
+    patterns: tuple[Pattern, ...]
+    admits_subclasses: bool = True
+    distinct: frozenset[int] | None = None
+
+    @property
+    def edges(self) -> list[QueryEdge]:
+        return [pattern for pattern in self.patterns if isinstance(pattern, QueryEdge)]
+
+
+def nodes_of(pattern: Pattern) -> tuple[int, ...]:
+    if isinstance(pattern, OpenTriple):
+        return pattern.subject, pattern.object, pattern.predicate
+    return pattern.subject, pattern.object

@@ -1,0 +1,116 @@
+"""An opened graph: the HDT file's dictionary, and the index beside it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from sgq.core.arrays import Column, Int64s
+from sgq.core.progress import progress_bar
+from sgq.store import indexing
+from sgq.store.adjacency import MISSING, Adjacency
+from sgq.store.array_file import Arrays
+from sgq.store.cache import Cache
+from sgq.store.classes import Classes
+from sgq.store.hdt.dictionary import STRING_SUFFIX, Dictionary
+from sgq.store.hdt.reader import read_hdt
+from sgq.store.terms import RDFS_SUBCLASS, Term, is_literal, split_literal
+
+# How many stored terms are tried when a language tag is written in another letter case.
+_MOST_LANGUAGES = 512
+
+
+class GraphStore:
+    """Terms have ids from 0. Predicates also have numbers of their own, from 0, which steps are made of."""
+
+    def __init__(self, path: Path, *, progress: bool | None = None) -> None:
+        file = read_hdt(path)
+        self.path = path
+        self.name = file.base
+        self.cache = Cache(file.fingerprint)
+        self._dictionary = Dictionary(file)
+
+        def build() -> Arrays:
+            with progress_bar(f"Indexing {path.name}", indexing.STAGES, shown=progress) as advance:
+                return indexing.build_index(file, self._dictionary, advance)
+
+        arrays = self._arrays = self.cache.load_or_build("index", build)
+        node_count, type_predicate = arrays["scalars"].tolist()
+        self.adjacency = Adjacency(
+            arrays["first_group"],
+            arrays["group_step"],
+            arrays["first_neighbour"],
+            arrays["neighbours"],
+            arrays["class_set"],
+            node_count,
+            type_predicate,
+        )
+        self.term_count = len(arrays["position_of"])
+        self.triple_count = len(arrays["neighbours"]) // 2
+        self.predicate_ids: Int64s = arrays["predicate_ids"].astype(np.int64)
+        self._predicate_numbers = {term: number for number, term in enumerate(self.predicate_ids.tolist())}
+        subclass = self.predicate_number(int(self.ids_of([RDFS_SUBCLASS])[0]))
+        self.classes = Classes(self.adjacency, arrays, subclass)
+
+    def terms_of(self, ids: Column) -> list[Term]:
+        return self._dictionary.extract(self._arrays["position_of"].take(ids).astype(np.int64))
+
+    def ids_of(self, terms: Sequence[Term]) -> Int64s:
+        """Each term's id, or `MISSING`."""
+        positions = self._dictionary.locate(terms)
+        if not self.term_count:
+            return np.full(len(terms), MISSING)
+        for index in (positions < 0).nonzero()[0].tolist():
+            if is_literal(terms[index]):
+                positions[index] = self._other_spelling(terms[index])
+        return np.where(positions >= 0, self._arrays["id_at"].take(positions, mode="clip"), np.int64(MISSING))
+
+    def predicate_number(self, term_id: int) -> int:
+        """`MISSING` for a term that is no triple's predicate. Its steps lead nowhere."""
+        return self._predicate_numbers.get(term_id, MISSING)
+
+    def node_edges(self, predicate: int) -> int:
+        """How many of the predicate's triples have a node as their object."""
+        return int(self._arrays["node_edges"][predicate]) if predicate != MISSING else 0
+
+    def sources(self, step: int) -> Int64s:
+        """The terms that the step leads away from, in id order."""
+        if step < 0:
+            return np.empty(0, np.int64)
+        start, end = self._arrays["first_source"][step : step + 2]
+        sources: Int64s = self._arrays["sources"][start:end].astype(np.int64)
+        return sources
+
+    def linked_terms(self) -> Int64s:
+        """Every subject and object, in id order."""
+        terms = np.arange(self.term_count)
+        first_group = self.adjacency.first_group
+        only_predicates = self.predicate_ids[
+            first_group[self.predicate_ids] == first_group[self.predicate_ids + 1]
+        ]
+        return np.delete(terms, only_predicates)
+
+    def edge_count(self, step: int) -> int:
+        return int(self._arrays["step_edges"][step]) if step >= 0 else 0
+
+    def fan_out(self, step: int) -> float:
+        """The mean size of the group that an edge is in. Unlike the mean over groups, it feels hubs."""
+        edges = self.edge_count(step)
+        return float(self._arrays["step_squares"][step]) / edges if edges else 0.0
+
+    def _other_spelling(self, term: Term) -> int:
+        text, datatype, language = split_literal(term)
+        if datatype:
+            return MISSING
+        if not language:
+            return int(self._dictionary.locate([term + STRING_SUFFIX])[0])
+        opening = f'"{text}"@'
+        first = int(self._dictionary.locate([opening])[0])
+        first = max(first, ~first)
+        for position in range(first, min(first + _MOST_LANGUAGES, self._dictionary.size)):
+            (stored,) = self._dictionary.extract(np.array([position]))
+            if not stored.startswith(opening):
+                break
+            if stored[len(opening) :].lower() == language.lower():
+                return position
+        return MISSING

@@ -1,0 +1,73 @@
+"""The file's terms by position: shared, subject-only, predicate and object-only, in that order."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sgq.core.arrays import Bytes, Column, Int64s, frozen
+from sgq.store.hdt import front_coding
+from sgq.store.hdt.encoding import ESCAPED_NUL
+from sgq.store.hdt.reader import HdtFile
+from sgq.store.terms import XSD_STRING, Term
+
+STRING_SUFFIX = f"^^<{XSD_STRING}>"
+_STRING_ENDING = f'"{STRING_SUFFIX}'.encode()
+
+
+class Dictionary:
+    def __init__(self, file: HdtFile) -> None:
+        self._file = file
+        rows = []
+        self.size = 0
+        for part in (file.shared, file.subjects, file.predicates, file.objects):
+            blocks = part.blocks
+            rows.append(
+                (self.size, part.count, part.start, part.length, part.block_size, blocks.start, blocks.width)
+            )
+            self.size += part.count
+        self._sections = frozen(np.array(rows, np.int64))
+        self.first_predicate = file.shared.count + file.subjects.count
+        self.first_object = self.first_predicate + file.predicates.count
+
+    def survey(self) -> Bytes:
+        """Check every string, and return each one's kind. Only a file that passed may be read."""
+        kinds = np.empty(self.size, np.uint8)
+        ending = np.frombuffer(_STRING_ENDING, np.uint8)
+        for section in self._sections:
+            scratch = np.empty(section[front_coding.LENGTH], np.uint8)
+            verdict = front_coding.survey(self._file.data, section, ending, scratch, kinds)
+            if verdict == front_coding.OUT_OF_BOUNDS:
+                raise self._file.damaged("a term in its dictionary lies outside its section")
+            if verdict == front_coding.UNSORTED:
+                raise self._file.damaged("its dictionary is not sorted")
+        return kinds
+
+    def extract(self, positions: Column) -> list[Term]:
+        """The terms at `positions`, with `xsd:string` literals spelled plainly."""
+        terms: list[Term] = []
+        room = 64 * len(positions) + 1024
+        while len(terms) < len(positions):
+            text = np.empty(room, np.uint8)
+            _, used = front_coding.extract(self._file.data, self._sections, positions[len(terms) :], text)
+            terms += _decode(text[:used].tobytes().replace(_STRING_ENDING + b"\0", b'"\0'))
+            room *= 2
+        return terms
+
+    def locate(self, terms: Sequence[str], *, skip_predicates: bool = False) -> Int64s:
+        """Each term's position as it is spelled, or `~position` of its place among the objects."""
+        keys = b"\0".join([*map(encode, terms), b""])
+        sections = self._sections[[0, 1, 3]] if skip_predicates else self._sections
+        positions = np.empty(len(terms), np.int64)
+        front_coding.locate(self._file.data, sections, np.frombuffer(keys, np.uint8), positions)
+        return positions
+
+
+def encode(term: str) -> bytes:
+    return term.encode(errors="surrogatepass").replace(b"\0", ESCAPED_NUL)
+
+
+def _decode(text: bytes) -> list[Term]:
+    try:
+        return text.decode().split("\0")[:-1]
+    except UnicodeDecodeError:
+        return [term.replace(ESCAPED_NUL, b"\0").decode(errors="replace") for term in text.split(b"\0")[:-1]]

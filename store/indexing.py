@@ -1,0 +1,168 @@
+"""Builds the arrays that queries run on, from an HDT file: ids, adjacency, statistics and class sets."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from sgq.core.arrays import Bytes, Int32s, Int64s, Mask, spread
+from sgq.core.errors import GraphFileError
+from sgq.store.adjacency import MISSING, forward
+from sgq.store.array_file import Arrays
+from sgq.store.hdt.bitmap_triples import read_triples
+from sgq.store.hdt.dictionary import Dictionary
+from sgq.store.hdt.front_coding import RESOURCE, TYPED_STRING
+from sgq.store.hdt.reader import HdtFile
+from sgq.store.terms import RDF_TYPE
+
+STAGES = 6
+MOST_TERMS = 2**31 - 1
+
+_TERMS_AT_ONCE = 100_000
+
+
+def build_index(file: HdtFile, dictionary: Dictionary, advance: Callable[[], None]) -> Arrays:
+    """Calls `advance` after each of the `STAGES`."""
+    if dictionary.size > MOST_TERMS:
+        raise GraphFileError(
+            f"{file.path}: it has {dictionary.size:,} terms. sgq reads up to {MOST_TERMS:,}."
+        )
+    kinds = dictionary.survey()
+    advance()
+    subjects, predicates, objects = read_triples(file, dictionary)
+    predicates -= dictionary.first_predicate
+    advance()
+    id_at, position_of, node_count = _number_terms(dictionary, kinds, subjects, objects)
+    subjects, objects = id_at[subjects], id_at[objects]
+    predicate_ids = id_at[dictionary.first_predicate : dictionary.first_object]
+    advance()
+    adjacency = _adjacency(subjects, predicates, objects, len(position_of), 2 * len(predicate_ids))
+    owners = adjacency.pop("group_owner")
+    advance()
+    statistics = _step_statistics(adjacency, owners, 2 * len(predicate_ids))
+    joins_nodes = np.bincount(predicates[objects < node_count], minlength=len(predicate_ids))
+    advance()
+    type_position = int(dictionary.locate([RDF_TYPE])[0])
+    matching = np.flatnonzero(predicate_ids == id_at[type_position]) if type_position >= 0 else []
+    type_predicate = int(matching[0]) if len(matching) else MISSING
+    class_sets = _class_sets(adjacency, owners, type_predicate, len(position_of))
+    advance()
+    return {
+        "id_at": id_at,
+        "position_of": position_of,
+        "predicate_ids": predicate_ids,
+        "node_edges": joins_nodes,
+        "scalars": np.array([node_count, type_predicate], np.int64),
+        **adjacency,
+        **statistics,
+        **class_sets,
+    }
+
+
+def _number_terms(
+    dictionary: Dictionary, kinds: Bytes, subjects: Int32s, objects: Int32s
+) -> tuple[Int32s, Int32s, int]:
+    """One id for each RDF term: nodes by falling degree, then literals in dictionary order."""
+    original = np.arange(dictionary.size, dtype=np.int32)
+    for positions, twins in _twins(dictionary, kinds):
+        original[positions[twins >= 0]] = twins[twins >= 0]
+    is_node = kinds == RESOURCE
+    joining = is_node[objects]
+    degree = np.bincount(subjects[joining], minlength=dictionary.size)
+    degree += np.bincount(objects[joining], minlength=dictionary.size)
+    degree[~is_node] = -1
+    distinct = np.flatnonzero(original == np.arange(dictionary.size))
+    position_of = distinct[np.argsort(-degree[distinct], kind="stable")].astype(np.int32)
+    id_at = np.empty(dictionary.size, np.int32)
+    id_at[position_of] = np.arange(len(position_of))
+    return id_at[original], position_of, int(is_node[distinct].sum())
+
+
+def _twins(dictionary: Dictionary, kinds: Bytes) -> Iterator[tuple[Int64s, Int64s]]:
+    """Terms that may be stored twice: predicates that are also nodes, and `"x"^^xsd:string` beside `"x"`."""
+    predicates = np.arange(dictionary.first_predicate, dictionary.first_object)
+    candidates = np.concatenate([predicates, np.flatnonzero(kinds == TYPED_STRING)])
+    for start in range(0, len(candidates), _TERMS_AT_ONCE):
+        positions = candidates[start : start + _TERMS_AT_ONCE]
+        yield positions, dictionary.locate(dictionary.extract(positions), skip_predicates=True)
+
+
+def _adjacency(
+    subjects: Int32s, predicates: Int32s, objects: Int32s, term_count: int, step_count: int
+) -> dict[str, Int32s | Int64s]:
+    """Sorts (term, step, neighbour) packed into one integer, for as many terms at once as fit."""
+    neighbour_bits, step_bits = term_count.bit_length(), step_count.bit_length()
+    span = 1 << (63 - neighbour_bits - step_bits)
+    neighbours, owners, steps, sizes = [], [], [], []
+    for first in range(0, max(term_count, 1), span):
+        halves = []
+        for direction, (sources, targets) in enumerate([(subjects, objects), (objects, subjects)]):
+            chosen = slice(None) if span >= term_count else (sources >= first) & (sources < first + span)
+            half = sources[chosen].astype(np.int64) - first
+            half <<= step_bits
+            half |= 2 * predicates[chosen] + direction
+            half <<= neighbour_bits
+            half |= targets[chosen]
+            halves.append(half)
+        keys = np.concatenate(halves)
+        del halves, half
+        keys.sort()
+        keys = keys[_run_starts(keys)]
+        neighbours.append((keys & ((1 << neighbour_bits) - 1)).astype(np.int32))
+        keys >>= neighbour_bits
+        starts = np.flatnonzero(_run_starts(keys))
+        sizes.append(np.diff(starts, append=len(keys)))
+        keys = keys[starts]
+        steps.append((keys & ((1 << step_bits) - 1)).astype(np.int32))
+        owners.append(((keys >> step_bits) + first).astype(np.int32))
+    group_owner = np.concatenate(owners)
+    return {
+        "first_group": _offsets(np.bincount(group_owner, minlength=term_count)),
+        "group_owner": group_owner,
+        "group_step": np.concatenate(steps),
+        "first_neighbour": _offsets(np.concatenate(sizes)),
+        "neighbours": np.concatenate(neighbours),
+    }
+
+
+def _step_statistics(adjacency: Arrays, owners: Int32s | Int64s, step_count: int) -> Arrays:
+    steps = adjacency["group_step"]
+    sizes = np.diff(adjacency["first_neighbour"]).astype(np.float64)
+    # numpy sorts 16-bit keys by radix, several times faster.
+    by_step = np.argsort(steps.astype(np.uint16) if step_count <= 1 << 16 else steps, kind="stable")
+    return {
+        "first_source": _offsets(np.bincount(steps, minlength=step_count)),
+        "sources": owners[by_step],
+        "step_edges": np.bincount(steps, sizes, step_count).astype(np.int64),
+        "step_squares": np.bincount(steps, sizes * sizes, step_count).astype(np.float64),
+    }
+
+
+def _class_sets(adjacency: Arrays, owners: Int32s | Int64s, type_predicate: int, term_count: int) -> Arrays:
+    """Numbers the distinct sets of classes that nodes declare. Set 0 is the empty one."""
+    groups = np.flatnonzero(adjacency["group_step"] == forward(type_predicate))
+    starts = adjacency["first_neighbour"][groups]
+    sizes = adjacency["first_neighbour"][groups + 1] - starts
+    # A set is known by the sum of its members' random 64-bit keys.
+    keys = np.random.default_rng(0).integers(0, 2**64, term_count, np.uint64)
+    sums = np.add.reduceat(keys[adjacency["neighbours"][spread(starts, sizes)]], _offsets(sizes)[:-1])
+    _, example, which = np.unique(sums, return_index=True, return_inverse=True)
+    class_set = np.zeros(term_count, np.int32)
+    class_set[owners[groups]] = which + 1
+    return {
+        "class_set": class_set,
+        "set_sizes": np.bincount(which + 1, minlength=1),
+        "first_set_class": _offsets(np.concatenate([[0], sizes[example]])),
+        "set_classes": adjacency["neighbours"][spread(starts[example], sizes[example])],
+    }
+
+
+def _run_starts(values: Int64s) -> Mask:
+    starts = np.ones(len(values), np.bool_)
+    starts[1:] = values[1:] != values[:-1]
+    return starts
+
+
+def _offsets(sizes: Int64s) -> Int64s:
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=offsets[1:])
+    return offsets

@@ -1,0 +1,29 @@
+import os
+
+import pytest
+from graphs import open_turtle
+from hypothesis import HealthCheck, settings
+
+import sgq
+
+settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Tests, and the processes they start, never touch the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(os.environ, "SGQ_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def graph_from(tmp_path_factory):
+    """Opens Turtle as a real HDT file. `:`, `rdfs:` and `xsd:` are declared."""
+    return lambda turtle, **options: open_turtle(turtle, tmp_path_factory.mktemp("graph"), **options)
+
+
+@pytest.fixture(scope="session")
+def sample():
+    return sgq.open()

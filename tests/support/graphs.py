@@ -1,0 +1,43 @@
+"""Builds small graphs for tests, and reads answers back as short names."""
+
+from pathlib import Path
+
+import pytest
+
+import sgq
+from sgq.store.hdt.writer import write_hdt
+from sgq.store.rdf_text import parse_triples
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the real graphs and suites in ../shared are missing"
+)
+
+EX = "http://example.org/"
+PREFIXES = f"""
+PREFIX : <{EX}>
+PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>
+"""
+
+
+def write_turtle(turtle, path):
+    write_hdt(parse_triples((PREFIXES + turtle).encode()), path)
+    return path
+
+
+def open_turtle(turtle, folder, **options):
+    return sgq.open(write_turtle(turtle, folder / "graph.hdt"), **options)
+
+
+def ask(graph, query, **settings):
+    return graph.query(PREFIXES + query, **settings)
+
+
+def rows(graph, query, **settings):
+    """Each row as a tuple of strings without the test namespace, with `None` for unbound."""
+    return [
+        tuple(None if term is None else str(term).replace(EX, "") for term in row)
+        for row in ask(graph, query, **settings)
+    ]

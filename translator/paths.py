@@ -1,0 +1,52 @@
+"""The paths behind a solution, in terms, and as the text of `?why`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sgq.engine.edge_search import Path
+from sgq.engine.scores import ONE
+from sgq.store.graph_store import GraphStore
+from sgq.store.terms import Term
+
+
+@dataclass(frozen=True, slots=True)
+class TermPath:
+    """`predicates[i]` joins `nodes[i]` to `nodes[i + 1]`, from subject to object if `forwards[i]`."""
+
+    nodes: tuple[Term, ...]
+    predicates: tuple[Term, ...]
+    forwards: tuple[bool, ...]
+    pss: float
+
+    def text(self, spell: Callable[[Term], str] = str) -> str:
+        """Such as `car -[assembly]-> plant <-[owns]- maker`."""
+        pieces = [spell(self.nodes[0])]
+        for predicate, forward, node in zip(self.predicates, self.forwards, self.nodes[1:], strict=True):
+            pieces += [f"-[{spell(predicate)}]->" if forward else f"<-[{spell(predicate)}]-", spell(node)]
+        return " ".join(pieces)
+
+
+def why(paths: Sequence[TermPath], spell: Callable[[Term], str] = str) -> str:
+    return "; ".join(path.text(spell) for path in paths)
+
+
+def in_terms(store: GraphStore, rows: Sequence[Sequence[Path]]) -> list[list[TermPath]]:
+    nodes = list({node for paths in rows for path in paths for node in path.nodes})
+    steps = list({step for paths in rows for path in paths for step in path.steps})
+    node_terms = dict(zip(nodes, store.terms_of(np.array(nodes, np.int64)), strict=True))
+    predicates = store.terms_of(store.predicate_ids[np.array(steps, np.int64) >> 1])
+    step_terms = dict(zip(steps, predicates, strict=True))
+    return [
+        [
+            TermPath(
+                tuple([node_terms[node] for node in path.nodes]),
+                tuple([step_terms[step] for step in path.steps]),
+                tuple([step & 1 == 0 for step in path.steps]),
+                path.pss / ONE,
+            )
+            for path in paths
+        ]
+        for paths in rows
+    ]

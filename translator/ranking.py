@@ -1,0 +1,97 @@
+"""Gathers a WHERE clause's solutions, best first, and stops when enough of them are settled."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from sgq.core.arrays import Column, Int64s
+from sgq.engine.assembly import Assembly
+from sgq.engine.scores import ONE
+from sgq.store.lookups import LARGEST_PIECE
+from sgq.translator.branches import Branch, matched_column
+from sgq.translator.context import Context
+from sgq.translator.evaluation import Evaluator
+from sgq.translator.table import UNIT, Table
+
+
+class Ranking:
+    """Yields pieces of solutions from `pieces`. Any solution with a score of `settled` or more is final.
+
+    With query edges, ties are ordered by their terms, so a score is settled once all its solutions are out.
+    Without, ties keep the order in which they come, which is that of the graph's sorted arrays.
+    """
+
+    def __init__(self, context: Context, evaluator: Evaluator, branches: Sequence[Branch]) -> None:
+        self._context = context
+        self._evaluator = evaluator
+        self._plain = [branch for branch in branches if branch.translated is None]
+        self._searched = [
+            (
+                Assembly(
+                    context.store,
+                    each.translated.graph,
+                    context.weighting,
+                    context.settings,
+                    context.deadline,
+                ),
+                each,
+            )
+            for each in branches
+            if each.translated
+        ]
+        self._trace_column = context.traces.new_column()
+        self.has_edges = bool(self._searched)
+        self.settled = ONE + 1 if self.has_edges else ONE
+
+    def pieces(self, *, in_rounds: bool) -> Iterator[Table | None]:
+        """`None` marks each point at which `settled` may have fallen."""
+        for branch in self._plain:
+            for piece in self._evaluator.group(branch.rest, UNIT):
+                yield piece
+                if not self.has_edges:
+                    yield None
+        while unfinished := [(assembly, branch) for assembly, branch in self._searched if assembly.threshold]:
+            least = max(assembly.next_cutoff() for assembly, _ in unfinished) if in_rounds else 1
+            for assembly, branch in unfinished:
+                yield from self._pull(assembly, branch, least)
+            self.settled = max(assembly.threshold for assembly, _ in unfinished) + 1
+            if self.settled > 1:
+                yield None
+
+    def best_first(self, table: Table, leading: Sequence[str]) -> Table:
+        """Ties go to the best-connected terms, in the `leading` variables before the others."""
+        scores = self._context.traces.scores(table)
+        if not self.has_edges:
+            return table if (scores == ONE).all() else table.take((-scores).argsort(kind="stable"))
+        others = sorted(name for name in table.places if name[0] == "?" or name.startswith("#blank"))
+        names = [name for name in dict.fromkeys([*leading, *others]) if name in table]
+        return table.take(
+            _sorted_rows(ONE - scores, (self._context.terms.tie_keys(table.column(name)) for name in names))
+        )
+
+    def _pull(self, assembly: Assembly, branch: Branch, least: int) -> Iterator[Table]:
+        assert branch.translated is not None
+        matches = assembly.pull(least)
+        if len(matches.rows) == 0:
+            return
+        traces = self._context.traces.add(matches.rows, matches.scores, assembly.paths)
+        places = {matched_column(name): node for name, node in branch.translated.node_of.items()}
+        seed = Table(places, matches.rows).with_column(self._trace_column, traces)
+        for start in range(0, len(seed), LARGEST_PIECE):
+            for piece in self._evaluator.group(branch.rest, seed.slice(start, start + LARGEST_PIECE)):
+                yield piece.without(*places)
+
+
+def _sorted_rows(first: Int64s, later: Iterator[Column]) -> Int64s:
+    """Sorts by each key in turn, and reads no more keys than it takes to tell all rows apart."""
+    ranks = first
+    for key in later:
+        packed = ranks << 32 | key
+        order = packed.argsort()
+        ordered = packed[order]
+        rises = ordered[1:] != ordered[:-1]
+        if rises.all():
+            return order
+        ranks = np.empty(len(first), np.int64)
+        ranks[order] = np.concatenate([[0], rises.cumsum()])
+    return ranks.argsort(kind="stable")

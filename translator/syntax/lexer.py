@@ -1,0 +1,214 @@
+"""Reads the prologue and lifts the constants out of a query, leaving its *shape* for rdflib's parser.
+
+In a shape, `<3>`, `"3"` and `3` stand for the third constant. So queries that differ only in their
+constants share one parse, and rdflib never gets to normalise or misread a literal.
+"""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+
+from sgq.core.errors import LimitError, QuerySyntaxError, UnsupportedQueryError
+from sgq.core.limits import Limits
+from sgq.store.terms import RDF_TYPE, XSD, Term, literal
+from sgq.translator.scalars.iris import resolve
+from sgq.translator.syntax.prefixes import COMMON_PREFIXES
+
+# SPARQL's letters, as the complement of what is none below U+0100. That admits a few more above it.
+_LETTER = r"[^\x00-\x40\x5b-\x60\x7b-\xbf\xd7\xf7\u2000-\u200b\u2010-\u203e\u3000\ufeff]"
+_NAME_START = rf"(?:{_LETTER}|[0-9_])"
+_NAME = r"[^\x00-\x2c\x2e\x2f\x3a-\x40\x5b-\x5e\x60\x7b-\xb6\xb8-\xbf\xd7\xf7\u2000-\u200b\u2010-\u203e\u3000\ufeff]"
+_LOCAL_EXTRA = r":|%[0-9A-Fa-f]{2}|\\[-_~.!$&'()*+,;=/?#@%]"
+_LOCAL_REST = rf"(?:\.*+(?:{_NAME}++|{_LOCAL_EXTRA}))*+"
+_CODE_POINT = r"\\u[0-9A-Fa-f]{4}|\\U[0-9A-Fa-f]{8}"
+_TOKEN = re.compile(
+    r"(?:[ \t\r\n]++|#[^\r\n]*+)*+(?:"
+    rf"(?P<variable>[?$](?:{_NAME_START}|\xb7)++)"
+    rf'|<(?P<iri>(?:[^<>"{{}}|^`\\\x00-\x20]++|{_CODE_POINT})*+)>'
+    rf"|(?P<name>(?:{_LETTER}(?:\.*+{_NAME}++)*+)?:(?:(?:{_NAME_START}|{_LOCAL_EXTRA}){_LOCAL_REST})?)"
+    r"|(?P<word>[A-Za-z][A-Za-z0-9_]*+)"
+    rf"|(?P<blank>_:{_NAME_START}(?:\.*+{_NAME}++)*+)"
+    r"|(?P<number>[+-]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)[eE][+-]?[0-9]++|[0-9]*+\.[0-9]++|[0-9]++))"
+    r"|(?P<long>(?P<quote>[\"'])(?P=quote){2}(?:(?!(?P=quote){3})[^\\]|\\.)*+(?P=quote){3})"
+    r"|(?P<string>\"(?:[^\"\\\r\n]++|\\.)*+\"|'(?:[^'\\\r\n]++|\\.)*+')"
+    r"|@(?P<language>[A-Za-z]++(?:-[A-Za-z0-9]++)*+)"
+    r"|(?P<mark>\^\^|&&|\|\||[<>!]=|[-+*/|^?!=<>,;.(){}\[\]])"
+    r"|(?P<end>\Z)|(?P<stray>.))",
+    re.DOTALL,
+)
+_ESCAPE = re.compile(rf"{_CODE_POINT}|\\.", re.DOTALL)
+_ESCAPED = {"t": "\t", "n": "\n", "r": "\r", "b": "\b", "f": "\f", '"': '"', "'": "'", "\\": "\\"}
+_UPDATES = frozenset(["INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY", "WITH"])
+
+READ_ONLY = "sgq is read-only: it answers queries and refuses updates."
+
+
+@dataclass(slots=True)
+class Lexed:
+    """`tokens[i]` is the shape's spelling of the token at `offsets[i]` in `text`. Constants count from 1."""
+
+    text: str
+    base: str = ""
+    prefixes: dict[str, str] = field(default_factory=dict)
+    tokens: list[str] = field(default_factory=list)
+    offsets: list[int] = field(default_factory=list)
+    constants: list[Term] = field(default_factory=lambda: [""])
+
+    def error(self, cause: str, offset: int) -> QuerySyntaxError:
+        lines = re.split(r"\r\n?|\n", self.text[:offset])
+        return QuerySyntaxError(cause, len(lines), len(lines[-1]) + 1)
+
+    def written(self, index: int) -> str:
+        """A token as the user wrote it."""
+        token = _TOKEN.match(self.text, self.offsets[index])
+        return token[0][:60] if token else ""
+
+
+def lex(text: str, limits: Limits) -> Lexed:
+    if len(text) > limits.query_bytes or len(text.encode(errors="replace")) > limits.query_bytes:
+        raise LimitError(f"The query is longer than the limit of {limits.query_bytes:,} bytes.")
+    return _Lexer(text.removeprefix("\ufeff"), limits).read()
+
+
+class _Lexer:
+    def __init__(self, text: str, limits: Limits) -> None:
+        self._lexed = Lexed(text)
+        self._limits = limits
+        self._matches = _TOKEN.finditer(text)
+        # For each open bracket, the token before it.
+        self._before_brackets: list[str] = []
+
+    def read(self) -> Lexed:
+        lexed = self._lexed
+        tokens, offsets = lexed.tokens, lexed.offsets
+        match = self._prologue()
+        while (kind := match.lastgroup or "") != "end":
+            offset, following = _offset(match), None
+            if kind == "variable":
+                token = "?" + match[kind][1:]
+            elif kind in ("iri", "name") or (tokens and tokens[-1] == "^" and match[kind] == "a"):
+                token = f"<{self._constant(self._path_iri(match))}>"
+            elif kind == "mark":
+                token = self._mark(match[kind])
+            elif kind in ("word", "blank"):
+                token = match[kind]
+            elif kind == "number":
+                token = self._number(match[kind])
+            elif kind in ("string", "long"):
+                term, following = self._literal(match)
+                token = f'"{self._constant(term)}"'
+            else:
+                raise lexed.error(_stray(lexed.text[offset]), offset)
+            tokens.append(token)
+            offsets.append(offset)
+            match = following or next(self._matches)
+        return lexed
+
+    def _prologue(self) -> re.Match[str]:
+        lexed = self._lexed
+        while True:
+            match = next(self._matches)
+            word = (match["word"] or "").upper()
+            if word == "BASE":
+                lexed.base = self._iri(self._expect("iri", "BASE needs an IRI in angle brackets."))
+            elif word == "PREFIX":
+                name = self._expect("name", "PREFIX needs a name that ends in a colon.")
+                prefix, _, local = name["name"].partition(":")
+                if local:
+                    raise lexed.error("PREFIX needs a name that ends in a colon.", _offset(name))
+                lexed.prefixes[prefix] = self._iri(
+                    self._expect("iri", "PREFIX needs an IRI in angle brackets.")
+                )
+            elif word in _UPDATES:
+                raise UnsupportedQueryError(READ_ONLY)
+            else:
+                return match
+
+    def _expect(self, kind: str, cause: str) -> re.Match[str]:
+        match = next(self._matches)
+        if match.lastgroup != kind:
+            raise self._lexed.error(cause, _offset(match))
+        return match
+
+    def _constant(self, term: Term) -> int:
+        self._lexed.constants.append(term)
+        return len(self._lexed.constants) - 1
+
+    def _iri(self, match: re.Match[str]) -> Term:
+        lexed = self._lexed
+        if match.lastgroup == "iri":
+            iri = self._unescape(match["iri"], match.start("iri"))
+            iri = resolve(iri, lexed.base) if lexed.base else iri
+        else:
+            prefix, _, local = match["name"].partition(":")
+            namespace = lexed.prefixes.get(prefix, COMMON_PREFIXES.get(prefix))
+            if namespace is None:
+                cause = f"the prefix {prefix}: is not declared. Add PREFIX {prefix}: <...> above the query."
+                raise lexed.error(cause, _offset(match))
+            iri = namespace + local.replace("\\", "")
+        if iri.startswith(('"', "_:", "?")):
+            raise lexed.error(f"<{iri[:60]}> is not an IRI.", _offset(match))
+        return iri
+
+    def _path_iri(self, match: re.Match[str]) -> Term:
+        """rdflib loses the IRI of `^iri` in a negated set, so there the caret becomes part of the constant."""
+        iri = RDF_TYPE if match.lastgroup == "word" else self._iri(match)
+        tokens = self._lexed.tokens
+        if tokens[-1:] == ["^"] and (tokens[-2:-1] == ["!"] or self._before_brackets[-1:] == ["!"]):
+            del tokens[-1], self._lexed.offsets[-1]
+            return "^" + iri
+        return iri
+
+    def _mark(self, mark: str) -> str:
+        if mark in "({[":
+            self._before_brackets.append("".join(self._lexed.tokens[-1:]))
+            if len(self._before_brackets) > self._limits.nesting + 1:
+                raise LimitError(f"The query nests deeper than the limit of {self._limits.nesting} brackets.")
+        elif mark in ")}]" and self._before_brackets:
+            self._before_brackets.pop()
+        return mark
+
+    def _number(self, text: str) -> str:
+        """A minus stays in the shape, where the grammar decides whether it is a sign or a subtraction."""
+        datatype = "double" if "e" in text.lower() else "decimal" if "." in text else "integer"
+        sign = text[0] if text[0] in "+-" else ""
+        return f"{sign}{self._constant(literal(text.removeprefix('-'), XSD + datatype))}"
+
+    def _literal(self, match: re.Match[str]) -> tuple[Term, re.Match[str] | None]:
+        """The literal, and the token after it if that had to be read."""
+        quotes = 3 if match.lastgroup == "long" else 1
+        text = self._unescape(match[match.lastgroup or ""][quotes:-quotes], _offset(match) + quotes)
+        following = next(self._matches)
+        if following.lastgroup == "language":
+            return literal(text, language=following["language"]), None
+        if following["mark"] != "^^":
+            return literal(text), following
+        datatype = next(self._matches)
+        if datatype.lastgroup not in ("iri", "name"):
+            raise self._lexed.error("^^ needs the IRI of a datatype.", _offset(datatype))
+        return literal(text, self._iri(datatype)), None
+
+    def _unescape(self, text: str, offset: int) -> str:
+        def character(escape: re.Match[str]) -> str:
+            if escape[0][1] in _ESCAPED:
+                return _ESCAPED[escape[0][1]]
+            code = int(escape[0][2:] or "-1", 16)
+            if not 0 <= code <= 0x10FFFF or 0xD800 <= code <= 0xDFFF:
+                cause = f"{escape[0]} is not an escape. Write \\\\ for a backslash."
+                raise self._lexed.error(cause, offset + escape.start())
+            return chr(code)
+
+        return _ESCAPE.sub(character, text) if "\\" in text else text
+
+
+def _offset(match: re.Match[str]) -> int:
+    kind = match.lastgroup or ""
+    return match.start(kind) - (kind in ("iri", "language"))
+
+
+def _stray(character: str) -> str:
+    if character in "\"'":
+        return "this string is not closed on its line."
+    if character.isascii() and character.isprintable():
+        return f"unexpected {character}"
+    return f"unexpected character U+{ord(character):04X} ({unicodedata.name(character, 'unnamed').lower()})."

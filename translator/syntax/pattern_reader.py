@@ -1,0 +1,159 @@
+"""Reads the graph patterns of rdflib's parse tree."""
+
+from collections.abc import Callable
+from typing import Any
+
+import rdflib
+from pyparsing import ParseResults
+
+from sgq.core.errors import UnsupportedQueryError
+from sgq.core.limits import Limits
+from sgq.store.terms import Term
+from sgq.translator.algebra import (
+    Bgp,
+    Bind,
+    Element,
+    Expression,
+    Group,
+    Minus,
+    Optional,
+    Select,
+    TriplePattern,
+    Union,
+    Values,
+    variables_of,
+)
+from sgq.translator.pins import filter_pins, with_pins
+from sgq.translator.scope import in_scope
+from sgq.translator.syntax.expression_reader import ExpressionReader
+from sgq.translator.syntax.grammar import too_many_patterns
+from sgq.translator.syntax.prefixes import EXACT_SERVICE
+from sgq.translator.syntax.term_reader import TermReader, part, parts
+
+
+class PatternReader:
+    """Collects all `triples` of the query, and the variables that it binds anywhere, as it reads."""
+
+    def __init__(self, terms: TermReader, read_select: Callable[[Any, bool], Select], limits: Limits) -> None:
+        self._terms = terms
+        self._read_select = read_select
+        self._limits = limits
+        self._blank_blocks: dict[str, object] = {}
+        self.expressions = ExpressionReader(terms, lambda node: self.group(node, loose=False))
+        self.triples: list[TriplePattern] = []
+        self.bound: set[str] = set()
+        self._offered: list[tuple[str, Term]] = []
+
+    def pinned(self) -> tuple[Term, ...]:
+        if not self._offered:
+            return ()
+        in_patterns = {name for triple in self.triples for name in variables_of(triple)}
+        return tuple(term for name, term in self._offered if name in in_patterns)
+
+    def group(self, node: Any, *, loose: bool) -> Group:
+        if node is None:
+            return Group(())
+        if node.name == "SubSelect":
+            return Group((self._read_select(node, loose),))
+        elements: list[Element] = []
+        filters: list[Expression] = []
+        block = object()
+        for child in parts(node, "part"):
+            if child.name == "Filter":
+                filters.append(self.expressions.read(part(child, "expr")))
+            elif child.name == "TriplesBlock":
+                _append(elements, self._bgp(child, block, loose))
+            else:
+                block = object()
+                _append(elements, self._element(child, elements, loose))
+        group = Group(tuple(elements), tuple(filters))
+        pins = filter_pins(group)
+        self._offered += [(name, term) for name, terms in pins.items() for term in sorted(terms)]
+        return with_pins(group, pins) if pins else group
+
+    def values(self, node: Any) -> Values:
+        variables = tuple(map(self._terms.term, parts(node, "var")))
+        self.bound.update(variables)
+        rows = []
+        for written in parts(node, "value"):
+            cells = list(written) if isinstance(written, list | ParseResults) else [written]
+            if cells == [rdflib.RDF.nil]:
+                cells = []
+            if len(cells) != len(variables) or len(set(variables)) != len(variables):
+                raise self._terms.error(
+                    "each row of VALUES needs one value for each distinct variable.", "VALUES"
+                )
+            rows.append(tuple(self._cell(cell) for cell in cells))
+            self._offered += [(name, term) for name, term in zip(variables, rows[-1], strict=True) if term]
+        return Values(variables, tuple(rows))
+
+    def _cell(self, cell: Any) -> Term | None:
+        return None if type(cell) is str else self._terms.term(cell)
+
+    def _bgp(self, node: Any, block: object, loose: bool) -> Bgp:
+        triples = self._terms.triples(parts(node, "triples"))
+        self.triples += triples
+        if len(self.triples) > self._limits.patterns:
+            raise too_many_patterns(self._limits)
+        for triple in triples:
+            for name in variables_of(triple):
+                self.bound.add(name)
+                if name[0] == "#" and self._blank_blocks.setdefault(name, block) is not block:
+                    label = self._terms.blank_label(name)
+                    raise self._terms.error(
+                        f"{label} stands in two basic graph patterns. Use a variable.", label
+                    )
+        return Bgp(tuple(triples), loose)
+
+    def _element(self, node: Any, before: list[Element], loose: bool) -> Element:
+        inner = part(node, "graph")
+        match node.name:
+            case "GroupOrUnionGraphPattern":
+                branches = tuple(self.group(branch, loose=loose) for branch in parts(node, "graph"))
+                return branches[0] if len(branches) == 1 else Union(branches)
+            case "OptionalGraphPattern":
+                group = self.group(inner, loose=False)
+                return Optional(Group(group.elements), group.filters)
+            case "MinusGraphPattern":
+                return Minus(self.group(inner, loose=False))
+            case "InlineData":
+                return self.values(node)
+            case "Bind":
+                variable = self._terms.term(part(node, "var"))
+                if variable in in_scope(Group(tuple(before))):
+                    raise self._terms.error(f"BIND needs a new variable, and {variable} is in use.", "BIND")
+                self.bound.add(variable)
+                return Bind(variable, self.expressions.read(part(node, "expr")))
+            case "ServiceGraphPattern":
+                service = self._terms.term(part(node, "term"))
+                if service != EXACT_SERVICE:
+                    raise UnsupportedQueryError(
+                        f"SERVICE {service[:200]} is refused: sgq opens no connection for a query. "
+                        "The only service is sgq:exact."
+                    )
+                return self.group(inner, loose=False)
+        # GRAPH matches nothing, since there are no named graphs.
+        name = self._terms.term(part(node, "term"))
+        variables = [*variables_of((name, "", "")), *in_scope(self.group(inner, loose=False))]
+        return Values(tuple(dict.fromkeys(variables)), ())
+
+
+def _append(elements: list[Element], element: Element) -> None:
+    """Braces that only group are dropped, and patterns that are only joined become one BGP."""
+    if isinstance(element, Group) and not element.filters and all(map(_is_joined, element.elements)):
+        for inner in element.elements:
+            _append(elements, inner)
+        return
+    if isinstance(element, Bgp):
+        for place in range(len(elements) - 1, -1, -1):
+            earlier = elements[place]
+            if not _is_joined(earlier):
+                break
+            if isinstance(earlier, Bgp) and earlier.loose == element.loose:
+                elements[place] = Bgp(earlier.triples + element.triples, element.loose)
+                return
+    elements.append(element)
+
+
+def _is_joined(element: Element) -> bool:
+    return not isinstance(element, Optional | Minus | Bind)
