@@ -41,6 +41,18 @@ def among_values(node: int, values: Int64s) -> Step:
     return step
 
 
+def in_graph(store: GraphStore, node: int) -> Step:
+    """Keeps the rows in which the node is some triple's subject or object."""
+
+    def step(rows: Matrix) -> Iterator[Matrix]:
+        first_group, terms = store.adjacency.first_group, rows[:, node]
+        yield rows.compress(
+            first_group.take(terms, mode="clip") < first_group.take(terms + 1, mode="clip"), axis=0
+        )
+
+    return step
+
+
 def of_classes(store: GraphStore, node: int, constraints: QueryNode, *, subclasses: bool) -> Step:
     """Keeps the members of the node's classes, and penalises those that are so only through a subclass."""
     memberships = [store.classes.membership(each) for each in constraints.classes]

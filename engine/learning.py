@@ -22,7 +22,10 @@ MOST_SCHEMAS = 200
 LEAST_HITS = 2
 PRIOR_MISSES = 5
 
+# The budgets. A first measurement has one slice of trails.
 _PATHS_PER_PAIR = 2048
+_TRAILS_PER_SLICE = 12_000
+_SECOND_SLICES = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,28 +56,32 @@ def learn(store: GraphStore, topic: Topic, seed: int, check: Callable[[], None])
     graph = store.adjacency
     admitted = store.classes.admitted(topic.object_classes)
     subjects, objects = _sample_edges(store, topic, admitted, seed)
-    few, many = np.unique(subjects[:FIRST_SAMPLE]), np.unique(subjects)
-    trails = np.empty((topic.hops * path_sampling.WALK_TRAILS + 1, 3), np.int64)
-    visits = np.empty(path_sampling.END_SLOTS, np.int64)
+    few, many = (
+        np.array(list(dict.fromkeys(subjects[:size].tolist())), np.int64) for size in (FIRST_SAMPLE, None)
+    )
+    trails = np.empty((topic.hops * path_sampling.WALK_TRAILS + 1, 4), np.int64)
+    visits = np.empty((2, path_sampling.END_SLOTS), np.int64)
 
-    def measure(schema: Schema, sample: Int64s) -> Evidence:
-        hits = ends = 0
-        for start in range(0, len(sample), FIRST_SAMPLE):
+    def measure(schema: Schema, sample: Int64s, slices: int) -> Evidence:
+        steps, asked = np.array(schema), forward(topic.predicate)
+        hits, misses = 0, 0.0
+        for _ in range(slices):
             check()
-            part = sample[start : start + FIRST_SAMPLE]
-            more_hits, more_ends = path_sampling.walk(
-                graph, part, np.array(schema), forward(topic.predicate), admitted, seed, trails, visits
+            done, more_hits, more_misses = path_sampling.walk(
+                graph, sample, steps, asked, admitted, seed, _TRAILS_PER_SLICE, trails, visits
             )
-            hits, ends = hits + more_hits, ends + more_ends
-        return Evidence(schema, hits, ends)
+            hits, misses, sample = hits + more_hits, misses + more_misses, sample[done:]
+            if len(sample) == 0:
+                break
+        return Evidence(schema, hits, hits + round(misses))
 
     learned = []
     for schema in _frequent_schemas(
         graph, topic, subjects[:FIRST_SAMPLE], objects[:FIRST_SAMPLE], seed, check
     ):
-        evidence = measure(schema, few)
-        if evidence.hits > MEASURE_AGAIN_ABOVE * evidence.ends and len(many) > len(few):
-            evidence = measure(schema, many)
+        evidence = measure(schema, few, 1)
+        if evidence.hits > MEASURE_AGAIN_ABOVE * evidence.ends:
+            evidence = measure(schema, many, _SECOND_SLICES)
         if evidence.hits >= LEAST_HITS:
             learned.append(evidence)
     return learned
@@ -101,7 +108,7 @@ def _frequent_schemas(
 ) -> list[Schema]:
     """The schemas of other paths between the pairs, by the number of pairs that they join."""
     marks = np.zeros(path_sampling.MARK_SLOTS, np.int64)
-    trails = np.empty((2 * topic.hops * path_sampling.LATER_HOP_TRAILS, 3), np.int64)
+    trails = np.empty((2 * topic.hops * path_sampling.LATER_HOP_TRAILS, 4), np.int64)
     found = np.empty((_PATHS_PER_PAIR, topic.hops), np.int64)
     pairs_joined: Counter[Schema] = Counter()
     marked_goal, marked = -1, False

@@ -1,6 +1,7 @@
 """The kernels of learning: they walk a bounded, seeded sample of the paths from a node.
 
-A *trail* is a row (node, index of the trail it extends, last step). Row 0 is the start.
+A *trail* is a row (node, index of the trail it extends, last step, how many paths it stands for).
+Row 0 is the start.
 """
 
 from sgq.core.arrays import Buffer, Column, Mask, Matrix, MatrixBuffer
@@ -8,7 +9,9 @@ from sgq.core.kernels import kernel, subroutine
 from sgq.engine.key_table import scramble
 from sgq.store.adjacency import Adjacency, groups_of, holds, neighbours_of, nodes_in
 
-NODE, PARENT, STEP = range(3)
+NODE, PARENT, STEP, SHARE = range(4)
+# A share counts in these parts of one path.
+WHOLE = 1024
 NO_STEP = -1
 
 # The budgets: trails for each hop of a pair's search, and of a schema's walk from one subject.
@@ -51,6 +54,7 @@ def _branch(
             trails[count, NODE] = node
             trails[count, PARENT] = trail
             trails[count, STEP] = step
+            trails[count, SHARE] = min(trails[trail, SHARE] * size // taken, WHOLE << 20)
             count += 1
     return count
 
@@ -59,6 +63,7 @@ def _branch(
 def _start(trails: MatrixBuffer, node: int) -> None:
     trails[0, NODE] = node
     trails[0, PARENT] = -1
+    trails[0, SHARE] = WHOLE
 
 
 @kernel
@@ -132,15 +137,12 @@ def connect(
 
 
 @subroutine
-def _first_visit(visits: Buffer, subject: int, node: int) -> bool:
-    """`visits` is a small hash set of the ends from one subject. Other subjects' entries count as free."""
+def _visit(visits: Buffer, subject: int, node: int) -> int:
+    """The slot of a node in `visits`, a small hash table in which other subjects' entries count as free."""
     slot = scramble(node) % END_SLOTS
-    while visits[slot] >> 32 == subject:
-        if visits[slot] == subject << 32 | node:
-            return False
+    while visits[slot] >> 32 == subject and visits[slot] != subject << 32 | node:
         slot = (slot + 1) % END_SLOTS
-    visits[slot] = subject << 32 | node
-    return True
+    return slot
 
 
 @kernel
@@ -151,14 +153,24 @@ def walk(
     asked_step: int,
     admitted: Mask,
     seed: int,
+    budget: int,
     trails: MatrixBuffer,
-    visits: Buffer,
-) -> tuple[int, int]:
-    """Count the admitted ends of the schema from each subject: those that `asked_step` also gives, and all."""
-    for slot in range(len(visits)):
-        visits[slot] = -1
-    hits = ends = 0
-    for subject in subjects:
+    visits: MatrixBuffer,
+) -> tuple[int, int, float]:
+    """Follow the schema from the subjects in turn, until about `budget` trails are spent.
+
+    Returns how many subjects that was, how many of their admitted ends `asked_step` also gives, and an
+    estimate of how many it does not. A sample of a hub finds its common ends but few of its rare ones, and
+    those are the wrong ones. So a wrong end that is met only once counts for all the paths that its trail
+    stands for.
+    """
+    keys, extra = visits[0], visits[1]
+    for slot in range(END_SLOTS):
+        keys[slot] = -1
+    hits = misses = 0
+    for done, subject in enumerate(subjects):
+        if budget <= 0:
+            return done, hits, misses / WHOLE
         _start(trails, subject)
         level, count = 0, 1
         for step in schema:
@@ -168,10 +180,20 @@ def walk(
                 quota = WALK_TRAILS // (level_end - level)
                 count = _branch(graph, trails, count, trail, step, span, quota, seed + subject)
             level = level_end
+        budget -= count
         start, end = neighbours_of(graph, subject, asked_step)
         for trail in range(level, count):
             node = trails[trail, NODE]
-            if admitted[graph.class_set[node]] and _first_visit(visits, subject, node):
-                ends += 1
-                hits += holds(graph.neighbours, start, end, node)
-    return hits, ends
+            if not admitted[graph.class_set[node]]:
+                continue
+            slot = _visit(keys, subject, node)
+            if keys[slot] == subject << 32 | node:
+                misses -= extra[slot]
+                extra[slot] = 0
+            elif holds(graph.neighbours, start, end, node):
+                keys[slot], extra[slot] = subject << 32 | node, 0
+                hits += 1
+            else:
+                keys[slot], extra[slot] = subject << 32 | node, trails[trail, SHARE] - WHOLE
+                misses += WHOLE + extra[slot]
+    return len(subjects), hits, misses / WHOLE

@@ -124,9 +124,11 @@ class Pipeline:
                 step = exact_steps.open_triple(
                     store, start, predicate, end, self._bound, incoming=leg.from_object
                 )
-            case PathTriple(_, path, _):
+            case PathTriple(_, path, _, between_variables):
                 path = inverse(path) if leg.from_object else path
                 self._scan(start, first_steps(path))
+                if between_variables:
+                    self._steps.append(exact_steps.in_graph(store, start))
                 step = exact_steps.property_path(
                     store, start, path, end, self._deadline, end_is_bound=end in self._bound
                 )

@@ -53,9 +53,12 @@ class OpenTriple:
 
 @dataclass(frozen=True, slots=True)
 class PathTriple:
+    """Between two variables, even a path of no steps matches only terms of the graph."""
+
     subject: int
     path: PropertyPath
     object: int
+    between_variables: bool
 
 
 Pattern: TypeAlias = Triple | QueryEdge | OpenTriple | PathTriple

@@ -121,7 +121,8 @@ class GraphMaker:
     def _pattern(self, triple: TriplePattern, node_of: dict[Term, int], edges: bool) -> Pattern:
         subject, predicate, object = node_of[triple[0]], triple[1], node_of[triple[2]]
         if isinstance(predicate, PathOperation):
-            return PathTriple(subject, self._path(predicate), object)
+            between_variables = isinstance(triple[0], Variable) and isinstance(triple[2], Variable)
+            return PathTriple(subject, self._path(predicate), object, between_variables)
         if isinstance(predicate, Variable):
             return OpenTriple(subject, node_of[predicate], object)
         kind = QueryEdge if edges and self._can_match_paths(triple) else Triple

@@ -1,6 +1,7 @@
 """Runs rdflib's SPARQL grammar on a query's shape, and keeps the parse for the next query of that shape."""
 
 import bisect
+import contextlib
 import functools
 import itertools
 import sys
@@ -70,7 +71,9 @@ class _WatchedText(str):
         return self
 
     def __getitem__(self, key: Any) -> str:
-        if (isinstance(key, int) and self.furthest < key < len(self) and str.__getitem__(self, key) != " ") or key == len(self):
+        if (
+            isinstance(key, int) and self.furthest < key < len(self) and str.__getitem__(self, key) != " "
+        ) or key == len(self):
             self.furthest = key
         return str.__getitem__(self, key)
 
@@ -80,10 +83,8 @@ def _syntax_error(lexed: Lexed, pieces: list[str]) -> QuerySyntaxError:
         return lexed.error("the query is empty. Write SELECT, ASK, CONSTRUCT or DESCRIBE.", len(lexed.text))
     # The closing space keeps a look just past the last token apart from a look for one more.
     watched = _WatchedText("".join(pieces) + " ")
-    try:
+    with contextlib.suppress(ParseBaseException):
         _parse(watched)
-    except ParseBaseException:
-        pass
     index = bisect.bisect_right(list(itertools.accumulate(map(len, pieces))), watched.furthest)
     if index == len(pieces):
         unclosed = lexed.tokens.count("{") > lexed.tokens.count("}")

@@ -15,9 +15,10 @@ from sgq.translator.scalars.iris import resolve
 from sgq.translator.syntax.prefixes import COMMON_PREFIXES
 
 # SPARQL's letters, as the complement of what is none below U+0100. That admits a few more above it.
-_LETTER = r"[^\x00-\x40\x5b-\x60\x7b-\xbf\xd7\xf7\u2000-\u200b\u2010-\u203e\u3000\ufeff]"
+_SIGNS = r"\xb8-\xbf\xd7\xf7\u2000-\u200b\u2010-\u203e\u3000\ufeff"
+_LETTER = rf"[^\x00-\x40\x5b-\x60\x7b-\xb7{_SIGNS}]"
 _NAME_START = rf"(?:{_LETTER}|[0-9_])"
-_NAME = r"[^\x00-\x2c\x2e\x2f\x3a-\x40\x5b-\x5e\x60\x7b-\xb6\xb8-\xbf\xd7\xf7\u2000-\u200b\u2010-\u203e\u3000\ufeff]"
+_NAME = rf"[^\x00-\x2c\x2e\x2f\x3a-\x40\x5b-\x5e\x60\x7b-\xb6{_SIGNS}]"
 _LOCAL_EXTRA = r":|%[0-9A-Fa-f]{2}|\\[-_~.!$&'()*+,;=/?#@%]"
 _LOCAL_REST = rf"(?:\.*+(?:{_NAME}++|{_LOCAL_EXTRA}))*+"
 _CODE_POINT = r"\\u[0-9A-Fa-f]{4}|\\U[0-9A-Fa-f]{8}"
@@ -151,7 +152,7 @@ class _Lexer:
         return iri
 
     def _path_iri(self, match: re.Match[str]) -> Term:
-        """rdflib loses the IRI of `^iri` in a negated set, so there the caret becomes part of the constant."""
+        """rdflib loses the IRI of `^iri` in a negated set, so there the caret joins the constant."""
         iri = RDF_TYPE if match.lastgroup == "word" else self._iri(match)
         tokens = self._lexed.tokens
         if tokens[-1:] == ["^"] and (tokens[-2:-1] == ["!"] or self._before_brackets[-1:] == ["!"]):

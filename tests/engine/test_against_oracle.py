@@ -1,0 +1,122 @@
+import itertools
+import random
+
+import pytest
+from graphs import ask
+from oracle import Oracle
+from random_cases import SHAPES, learned_weights, opened, random_question, random_triples
+
+from sgq.engine import decomposition
+from sgq.engine.join_order import price
+from sgq.rdflib_terms import from_rdflib
+
+TOLERANCE = 2e-6
+CASES = list(itertools.product(SHAPES, range(1, 11), range(2)))
+
+
+def scored(result):
+    return [(tuple(map(from_rdflib, row)), score) for row, score in zip(result, result.scores, strict=True)]
+
+
+@pytest.fixture(scope="module", params=CASES, ids=lambda case: "-".join(map(str, case)))
+def case(request, tmp_path_factory):
+    """A graph, a question, settings, and the oracle's solutions, of which at least one is inexact."""
+    shape, edge_count, _ = request.param
+    rng = random.Random(str(request.param))
+    triples = random_triples(rng)
+    graph, oracle = opened(triples, tmp_path_factory.mktemp("case")), Oracle(triples)
+    for _ in range(200):
+        question = random_question(rng, triples, shape, edge_count)
+        settings = {"tau": rng.choice([0, 0.1, 0.2, 0.3, 0.45]), "hops": rng.choice([1, 2, 3, 3, 3, 4])}
+        expected = oracle.solutions(question, learned_weights(graph, settings["hops"]), **settings, most=2000)
+        if expected and min(expected.values()) < 0.95:
+            return graph, question, settings, expected
+    raise AssertionError("No question with an inexact solution turned up.")
+
+
+def test_all_solutions_and_scores_are_the_oracles(case):
+    graph, question, settings, expected = case
+    found = scored(ask(graph, question.sparql(), **settings))
+    assert len(found) == len(expected)
+    assert dict(found) == pytest.approx(expected, abs=TOLERANCE)
+    assert [score for _, score in found] == sorted((score for _, score in found), reverse=True)
+
+
+def test_the_top_k_are_a_prefix_of_all_rows_with_the_same_paths(case):
+    graph, question, settings, expected = case
+    text = question.sparql(" ".join([*question.variables, "?pss ?why"]))
+    everything = list(ask(graph, text, **settings))
+    for k in {1, 2, 3, 7, 20, len(expected) // 2 + 1, len(expected) + 1}:
+        assert list(ask(graph, text, k=k, **settings)) == everything[:k]
+    assert list(ask(graph, text + " OFFSET 2 LIMIT 3", **settings)) == everything[2:5]
+
+
+def test_distinct_keeps_each_answers_best_score_and_the_same_paths_at_any_k(case):
+    graph, question, settings, expected = case
+    best = {}
+    for solution, score in expected.items():
+        best[solution[-1]] = max(score, best.get(solution[-1], 0))
+    text = question.sparql(f"DISTINCT {question.variables[-1]} ?why")
+    everything = scored(ask(graph, text, **settings))
+    assert len(everything) == len(best)
+    assert {row[0]: score for row, score in everything} == pytest.approx(best, abs=TOLERANCE)
+    for k in (1, 2, 4, 8):
+        assert scored(ask(graph, text, k=k, **settings)) == everything[:k]
+
+
+def test_the_exact_solutions_come_first_and_alone_score_one(case):
+    graph, question, settings, _ = case
+    exact = {row for row, _ in scored(ask(graph, question.sparql(), mode="exact"))}
+    found = scored(ask(graph, question.sparql(), **settings))
+    assert {row for row, _ in found[: len(exact)]} == exact
+    assert all(score == 1 for _, score in found[: len(exact)])
+    assert all(score <= 0.999 for _, score in found[len(exact) :])
+
+
+def test_reordering_the_patterns_changes_no_row(case):
+    graph, question, settings, _ = case
+    expected = scored(ask(graph, question.sparql(), **settings))
+    patterns = question.patterns()
+    random.Random(0).shuffle(patterns)
+    assert scored(ask(graph, question.sparql(patterns=patterns), **settings)) == expected
+    braced = [f"{{ {pattern} }} BIND(1 AS ?unused{place})" for place, pattern in enumerate(patterns)]
+    assert scored(ask(graph, question.sparql(patterns=braced), **settings)) == expected
+
+
+@pytest.mark.parametrize("k", [None, 5])
+def test_forcing_another_split_changes_no_row(case, monkeypatch, k):
+    graph, question, settings, _ = case
+    texts = question.sparql(), question.sparql(f"DISTINCT {question.variables[0]}")
+    expected = [scored(ask(graph, text, k=k, **settings)) for text in texts]
+    rng = random.Random(0)
+
+    def any_order(estimates):
+        order, waiting = [], list(range(len(estimates.size)))
+        while waiting:
+            order.append(
+                rng.choice([each for each in waiting if price(estimates, [*order, each])[0][-1] < 1e300])
+            )
+            waiting.remove(order[-1])
+        return order
+
+    monkeypatch.setattr(decomposition, "cheapest_order", any_order)
+    monkeypatch.setattr(decomposition, "_effort", _any_start(rng, decomposition._effort))
+    for _ in range(3):
+        assert [scored(ask(graph, text, k=k, **settings)) for text in texts] == expected
+
+
+def _any_start(rng, effort):
+    return lambda *arguments: (effort(*arguments)[0], rng.random())
+
+
+def test_every_path_shown_is_in_the_graph_and_their_mean_is_the_score(case):
+    graph, question, settings, _ = case
+    triples = set(graph.triples())
+    result = ask(graph, question.sparql(), k=50, **settings)
+    for paths, score in zip(result.paths, result.scores, strict=True):
+        for path in paths:
+            links = zip(path.nodes, path.predicates, path.nodes[1:], path.forwards, strict=False)
+            assert all(((a, p, b) if forward else (b, p, a)) in triples for a, p, b, forward in links)
+        edges, classes = paths[: len(question.edges)], paths[len(question.edges) :]
+        mean = sum(path.pss for path in edges) / len(edges)
+        assert score == pytest.approx(mean * 0.99 ** len(classes), abs=1e-3 if score == 0.999 else TOLERANCE)

@@ -1,0 +1,116 @@
+"""Seeded random graphs, and questions of every shape on them."""
+
+import functools
+
+import numpy as np
+from graphs import EX
+from oracle import SUBCLASS, TYPE, Question
+
+import sgq
+from sgq.engine.learned import pss_of
+from sgq.engine.query_graph import QueryNode
+from sgq.store.hdt.writer import write_hdt
+
+SHAPES = ("chain", "star", "tree", "cycle", "flower")
+PREDICATES = [EX + name for name in "pqr"]
+CLASSES = [EX + name for name in "ABC"]
+
+
+def random_triples(rng, size=12):
+    """Predicates that imply each other now and then, with loops, parallel edges, literals and a subclass."""
+    nodes = [f"{EX}n{number}" for number in range(size)]
+    triples = {(CLASSES[2], SUBCLASS, CLASSES[0])}
+    for node in nodes:
+        triples |= {(node, TYPE, each) for each in rng.sample(CLASSES, rng.choice([0, 1, 1, 1, 2]))}
+    links = [(rng.choice(nodes), rng.choice(PREDICATES), rng.choice(nodes)) for _ in range(int(1.7 * size))]
+    links += [(nodes[0], predicate, nodes[1]) for predicate in PREDICATES]
+    triples.update(links)
+    for s, p, o in links:
+        if p == PREDICATES[1] and rng.random() < 0.6:
+            triples.add((o, PREDICATES[2], s))
+        for s2, p2, o2 in links:
+            if (p, p2, s2) == (PREDICATES[0], PREDICATES[1], o) and rng.random() < 0.6:
+                triples.add((s, PREDICATES[0], o2))
+    triples |= {(rng.choice(nodes), rng.choice(PREDICATES), f'"{text}"') for text in "xy"}
+    return sorted(triples)
+
+
+def opened(triples, folder, **options):
+    write_hdt(triples, folder / "random.hdt")
+    return sgq.open(folder / "random.hdt", **options)
+
+
+def _links(rng, shape, count):
+    """Pairs of numbered query nodes."""
+    if shape == "chain" or count == 1:
+        return [(place, place + 1) for place in range(count)]
+    if shape == "star":
+        return [(0, place + 1) for place in range(count)]
+    if shape == "tree":
+        return [(rng.randint(0, place), place + 1) for place in range(count)]
+    if shape == "cycle":
+        return [(place, (place + 1) % count) for place in range(count)]
+    links, last = [(0, 1)], 1
+    while len(links) < count:
+        petal = [(0, last + 1), (last + 1, 1)] if rng.random() < 0.7 else [(rng.randint(0, 1), last + 1)]
+        links, last = [*links, *petal], last + 1
+    return links[:count]
+
+
+def random_question(rng, triples, shape, count):
+    """It is laid over a random walk of the graph, so that it often has exact solutions as well as others."""
+    edges = [(s, p, o) for s, p, o in triples if p in PREDICATES and not o.startswith('"')]
+    links = _links(rng, shape, count)
+    image, chosen = {0: rng.choice(edges)[0]}, []
+    for start, end in links:
+        touching = [(s, p, o, False) for s, p, o in edges if s == image[start]]
+        touching += [(o, p, s, True) for s, p, o in edges if o == image[start]]
+        closing = [each for each in touching if each[2] == image.get(end)]
+        _, predicate, other, backwards = rng.choice(closing or touching)
+        image.setdefault(end, other)
+        chosen.append((end, predicate, start) if backwards else (start, predicate, end))
+    anchors = rng.sample(sorted(image), min(len(image) - 1, rng.randint(1 + count // 3, 1 + count // 2)))
+    pinned = {node for node in anchors if rng.random() < 0.3}
+    name = {node: image[node] if node in anchors and node not in pinned else f"?v{node}" for node in image}
+    classes = {}
+    for node in image:
+        own = [o for s, p, o in triples if (s, p) == (image[node], TYPE)]
+        if own and rng.random() < 0.3:
+            classes[name[node]] = [CLASSES[0]] if CLASSES[2] in own else own
+    return Question(
+        list(dict.fromkeys((name[s], p, name[o]) for s, p, o in chosen)),
+        classes,
+        {name[node]: sorted({image[node], rng.choice(edges)[0], rng.choice(edges)[2]}) for node in pinned},
+    )
+
+
+def learned_weights(graph, hops):
+    """The oracle's `weigh`, from the confidences that the graph's weighting has learned."""
+    store, weighting = graph._store, graph._weighting
+    predicates = store.terms_of(store.predicate_ids)
+
+    @functools.cache
+    def confidences(subject, predicate, object):
+        def node(value, classes):
+            return QueryNode(
+                None if value is None else store.ids_of([value]),
+                tuple(np.sort(store.ids_of(classes)).tolist()),
+            )
+
+        ((topic, _, _),) = weighting.topics(node(*subject), predicates.index(predicate), node(*object), hops)
+        return {
+            tuple((predicates[step // 2], step % 2 == 0) for step in each.schema): pss_of(each)
+            for each in weighting.evidence(topic)
+        }
+
+    def weigh(oracle, question, edge, nodes, steps):
+        subject, object = (
+            (node if question.is_anchor(end) else None, tuple(question.classes.get(end, ())))
+            for end, node in ((edge[0], nodes[0]), (edge[2], nodes[-1]))
+        )
+        pss = confidences(subject, edge[1], object).get(steps, 0)
+        if pss and not question.is_anchor(edge[2]) and oracle.objects(nodes[0], edge[1]):
+            pss *= 0.65
+        return pss
+
+    return weigh

@@ -1,0 +1,205 @@
+"""Reads the W3C's SPARQL test manifests and their expected results."""
+
+import functools
+import json
+import math
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+from xml.etree import ElementTree
+
+import pyoxigraph
+from graphs import SHARED
+
+from sgq.store.rdf_text import parse_triples
+from sgq.store.terms import RDF, XSD, is_blank, is_literal, literal, split_literal
+
+MANIFEST = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#"
+QUERY = "http://www.w3.org/2001/sw/DataAccess/tests/test-query#"
+RESULT_SET = "http://www.w3.org/2001/sw/DataAccess/tests/result-set#"
+RESULTS = "{http://www.w3.org/2005/sparql-results#}"
+NUMBERS = {XSD + name for name in ("integer", "decimal", "float", "double")}
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    kind: str
+    query: Path
+    data: tuple = ()
+    result: Path | None = None
+    needs_named_graphs: bool = False
+
+
+def read_rdf(path):
+    syntax = pyoxigraph.RdfFormat.RDF_XML if path.suffix == ".rdf" else pyoxigraph.RdfFormat.TURTLE
+    return list(parse_triples(path.read_bytes(), syntax, path.as_uri()))
+
+
+class _Triples:
+    def __init__(self, path):
+        self.triples = read_rdf(path)
+        self._objects = {}
+        for s, p, o in self.triples:
+            self._objects.setdefault((s, p), []).append(o)
+
+    def all(self, subject, predicate):
+        return self._objects.get((subject, predicate), [])
+
+    def one(self, subject, predicate):
+        return next(iter(self.all(subject, predicate)), None)
+
+    def values(self, predicate):
+        return [o for _, p, o in self.triples if p == predicate]
+
+    def members(self, head):
+        while head != RDF + "nil":
+            yield self.one(head, RDF + "first")
+            head = self.one(head, RDF + "rest")
+
+
+def _path(iri):
+    return iri and Path(url2pathname(urlparse(iri).path))
+
+
+@functools.cache
+def cases():
+    found = []
+    for path in sorted((SHARED / "w3c").glob("sparql1?/*/manifest.ttl")):
+        manifest = _Triples(path)
+        for entry in (
+            each for head in manifest.values(MANIFEST + "entries") for each in manifest.members(head)
+        ):
+            kind = manifest.one(entry, RDF + "type").removeprefix(MANIFEST).removesuffix("11")
+            name = f"{path.parent.parent.name}/{path.parent.name}/{entry.rpartition('#')[2]}"
+            action = manifest.one(entry, MANIFEST + "action")
+            if kind in ("PositiveSyntaxTest", "NegativeSyntaxTest"):
+                found.append(Case(name, kind, _path(action)))
+            elif kind == "QueryEvaluationTest":
+                found.append(
+                    Case(
+                        name,
+                        kind,
+                        _path(manifest.one(action, QUERY + "query")),
+                        tuple(map(_path, manifest.all(action, QUERY + "data"))),
+                        _path(manifest.one(entry, MANIFEST + "result")),
+                        bool(manifest.all(action, QUERY + "graphData")) or path.parent.name == "dataset",
+                    )
+                )
+    return found
+
+
+def expected_result(path):
+    """A boolean, or a list of rows as dictionaries. A graph's rows have the keys s, p and o."""
+    if path.suffix == ".srx":
+        root = ElementTree.parse(path).getroot()
+        if (answer := root.find(RESULTS + "boolean")) is not None:
+            return answer.text.strip() == "true"
+        return [
+            {each.get("name"): _xml_term(each[0]) for each in row} for row in root.iter(RESULTS + "result")
+        ]
+    if path.suffix == ".srj":
+        return json_result(json.loads(path.read_bytes()))
+    if path.suffix == ".tsv":
+        return [
+            {name.value: term for name in solutions.variables if (term := _tsv_term(row[name]))}
+            for solutions in [pyoxigraph.parse_query_results(path=path)]
+            for row in solutions
+        ]
+    graph = _Triples(path)
+    if RESULT_SET + "ResultSet" not in graph.values(RDF + "type"):
+        return graph_rows(graph.triples)
+    if answers := graph.values(RESULT_SET + "boolean"):
+        return split_literal(answers[0]).text == "true"
+    solutions = graph.values(RESULT_SET + "solution")
+    solutions.sort(key=lambda each: int(split_literal(graph.one(each, RESULT_SET + "index") or '"0"').text))
+    return [
+        {
+            split_literal(graph.one(binding, RESULT_SET + "variable")).text: graph.one(
+                binding, RESULT_SET + "value"
+            )
+            for binding in graph.all(solution, RESULT_SET + "binding")
+        }
+        for solution in solutions
+    ]
+
+
+def graph_rows(triples):
+    return [dict(zip("spo", triple, strict=True)) for triple in dict.fromkeys(triples)]
+
+
+def json_result(document):
+    if "boolean" in document:
+        return document["boolean"]
+    return [
+        {
+            name: _term(each["type"], each["value"], each.get("datatype"), each.get("xml:lang"))
+            for name, each in row.items()
+        }
+        for row in document["results"]["bindings"]
+    ]
+
+
+def _term(kind, text, datatype, language):
+    return (
+        text
+        if kind == "uri"
+        else f"_:{text}"
+        if kind == "bnode"
+        else literal(text, datatype or "", language or "")
+    )
+
+
+def _xml_term(element):
+    language = element.get("{http://www.w3.org/XML/1998/namespace}lang")
+    return _term(element.tag.removeprefix(RESULTS), element.text or "", element.get("datatype"), language)
+
+
+def _tsv_term(term):
+    return term is not None and next(parse_triples(f"<a:> <a:> {term} .".encode()))[2]
+
+
+def comparable(term):
+    """The suites spell equal numbers in different ways, and language tags in any case."""
+    if not is_literal(term):
+        return term
+    text, datatype, language = split_literal(term)
+    try:
+        if datatype in NUMBERS and math.isfinite(float(text)):
+            text = f"{float(text) + 0:.12g}"
+    except ValueError:
+        pass
+    return literal(text, datatype, language.lower())
+
+
+def same_rows(first, second, *, ordered):
+    """Whether some renaming of blank nodes makes the rows equal."""
+    first, second = (
+        [{name: comparable(term) for name, term in row.items()} for row in rows] for rows in (first, second)
+    )
+
+    def shape(row):
+        return frozenset((name, "_:" if is_blank(term) else term) for name, term in row.items())
+
+    if Counter(map(shape, first)) != Counter(map(shape, second)):
+        return False
+    if ordered and list(map(shape, first)) != list(map(shape, second)):
+        return False
+    first, second = ([row for row in rows if any(map(is_blank, row.values()))] for rows in (first, second))
+
+    def match(place, unused, pairs):
+        if place == len(first):
+            return True
+        for index in unused:
+            if shape(first[place]) == shape(second[index]):
+                more = pairs | {
+                    (term, second[index][name]) for name, term in first[place].items() if is_blank(term)
+                }
+                one_to_one = len(more) == len({a for a, _ in more}) == len({b for _, b in more})
+                if one_to_one and match(place + 1, unused - {index}, more):
+                    return True
+        return False
+
+    return match(0, set(range(len(second))), set())
