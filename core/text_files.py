@@ -21,18 +21,22 @@ def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
     chosen = _marked(data) or encoding
     try:
         text = data.decode(chosen or "utf-8")
-    except LookupError:
-        raise SettingError(f"{encoding} is not an encoding. Choose one such as utf-8 or cp1252.") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         text = data.decode("cp1252", errors="replace")
-        if chosen or "\ufffd" in text:
+        # UTF-8 with one stray byte is no code page: reading it as one would garble every accent.
+        partly_utf8 = not data.decode(errors="ignore").isascii()
+        if chosen or partly_utf8 or "\ufffd" in text:
+            byte = error.object[error.start]
             raise SettingError(
-                f"{name}: line {line} is not valid {chosen or 'utf-8'}. Name the file's encoding with --encoding."
+                f"{name}: line {line} is not valid {chosen or 'utf-8'} (byte 0x{byte:02X}). "
+                "Correct it, or name the file's encoding with --encoding."
             ) from None
         _log.warning(
             "%s: line %d is not UTF-8, so it is read as Windows-1252. --encoding names another.", name, line
         )
+    except (LookupError, UnicodeError):
+        raise SettingError(f"{encoding} is not an encoding. Choose one such as utf-8 or cp1252.") from None
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
