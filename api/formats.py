@@ -15,6 +15,7 @@ from sgq.translator.answers import Answer
 _TRIPLES_AT_ONCE = 8192
 # Characters that XML 1.0 cannot hold, even escaped.
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_XML_SPACES = (" ", "\t", "\n")
 _NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
 _NOT_IN_STRING = re.compile(r'[\x00-\x1f\x7f"\\]')
 _STRING_ESCAPES = {"\t": "\\t", "\n": "\\n", "\r": "\\r", '"': '\\"', "\\": "\\\\"}
@@ -85,8 +86,11 @@ def _json(answer: Answer) -> Iterator[bytes]:
 
 
 def _xml_text(text: str) -> str:
-    # A parser would read a bare carriage return as a line feed.
-    return escape(text, {"\r": "&#13;"})
+    # A parser would read a bare carriage return as a line feed, and some trim bare white space.
+    text = escape(text, {"\r": "&#13;"})
+    if text.startswith(_XML_SPACES):
+        text = f"&#{ord(text[0])};{text[1:]}"
+    return f"{text[:-1]}&#{ord(text[-1])};" if text.endswith(_XML_SPACES) else text
 
 
 def _xml_term(term: Term) -> str:

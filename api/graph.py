@@ -9,7 +9,7 @@ from typing import Any, Literal, TypedDict, Unpack
 from rdflib.term import Node
 
 from sgq.core.deadline import Deadline
-from sgq.core.errors import QueryError, SettingError
+from sgq.core.errors import QueryError, QuerySyntaxError, SettingError
 from sgq.core.limits import Limits
 from sgq.core.progress import progress_bar
 from sgq.core.settings import Settings
@@ -45,7 +45,9 @@ def open(
     """
     if isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**32:
         raise SettingError(f"seed={seed} is not a seed. Choose a whole number from 0 to {2**32 - 1}.")
-    file = sample_path() if path is None else Path(path).expanduser()
+    if limits is not None and not isinstance(limits, Limits):
+        raise SettingError(f"limits={limits!r} is not an sgq.Limits. Write, say, sgq.Limits(rows=1000).")
+    file = sample_path() if path is None else Path(os.path.expanduser(os.fsdecode(path)))
     return Graph(GraphStore(file, progress=progress), seed, limits or Limits())
 
 
@@ -65,6 +67,7 @@ class Graph:
         return f"<sgq.Graph {self.path.name}: {len(self):,} triples>"
 
     def query(self, text: str, **settings: Unpack[QuerySettings]) -> Result:
+        """Answer a SPARQL query. A setting that is left out or `None` takes its default."""
         checked = Settings.of(settings)
         return Result(self._answer(text, checked, Deadline(checked.timeout, self.limits.memory_bytes)))
 
@@ -91,6 +94,18 @@ class Graph:
 
     def _answer(self, text: str, settings: Settings, deadline: Deadline) -> Answer:
         """For the endpoint and the command, which write terms out without making rdflib's of them."""
-        if not isinstance(text, str):
-            raise QueryError(f"A query is a string, not {type(text).__name__}.")
+        _require_text(text)
         return answer(self._store, self._weighting, text, settings, self.limits, deadline)
+
+
+def _require_text(text: object) -> None:
+    if not isinstance(text, str):
+        raise QueryError(f"A query is a string, not {type(text).__name__}.")
+    try:
+        text.encode()
+    except UnicodeEncodeError as error:
+        # Python hands over an argument's undecodable bytes as lone surrogates, which no format can write.
+        lines = text[: error.start].split("\n")
+        raise QuerySyntaxError(
+            "this character is not valid Unicode. Send the query as UTF-8.", len(lines), len(lines[-1]) + 1
+        ) from None

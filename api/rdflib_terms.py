@@ -1,5 +1,6 @@
 """Terms between sgq's spelling and rdflib's classes, with nothing normalised on the way."""
 
+import contextlib
 import logging
 import threading
 from collections.abc import Iterable
@@ -7,7 +8,9 @@ from collections.abc import Iterable
 import rdflib
 from rdflib.term import Identifier
 
-from sgq.store.terms import Term, literal, split_literal
+from sgq.store.terms import XSD, Term, literal, split_literal
+
+_BOOLEAN = XSD + "boolean"
 
 _converting = threading.local()
 
@@ -41,8 +44,20 @@ def _not_iri(term: Term) -> Identifier:
     text, datatype, language = split_literal(term)
     _converting.literal = True
     try:
-        return rdflib.Literal(text, language or None, datatype or None, normalize=False)
-    except ValueError:  # rdflib cannot hold a malformed language tag.
-        return rdflib.Literal(text)
+        return _literal(text, datatype, language)
     finally:
         _converting.literal = False
+
+
+def _literal(text: str, datatype: str, language: str) -> rdflib.Literal:
+    # rdflib warns of an ill-typed boolean, and takes it for false.
+    if datatype != _BOOLEAN or text in ("true", "false", "1", "0"):
+        with contextlib.suppress(ValueError):  # A malformed language tag.
+            made = rdflib.Literal(text, language or None, datatype or None, normalize=False)
+            # It also collapses the spaces of an `xsd:token`, even when told not to normalise.
+            if str(made) == text:
+                return made
+    kept = str.__new__(rdflib.Literal, text)
+    kept._language, kept._datatype = language or None, rdflib.URIRef(datatype) if datatype else None
+    kept._value, kept._ill_typed = None, True
+    return kept

@@ -1,14 +1,18 @@
 """What `Graph.query` returns."""
 
+import codecs
 import functools
+import os
 from collections.abc import Iterator, Mapping, MutableSequence, Sequence
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import IO, Any, cast
 
 import rdflib
 from rdflib.query import ResultRow
 from rdflib.term import Identifier
 
+from sgq.core.errors import SettingError
+from sgq.formats import RESULT_FORMATS
 from sgq.rdflib_terms import to_rdflib
 from sgq.translator.answers import Answer
 from sgq.translator.paths import TermPath
@@ -34,6 +38,7 @@ class Result(rdflib.query.Result):
     def __init__(self, answer: Answer) -> None:
         super().__init__(answer.form)
         self._answer = answer
+        self._replaced = False
         self.complete: bool = answer.complete
         self.notes: Sequence[Note] = answer.notes
         if answer.form == "SELECT":
@@ -67,13 +72,50 @@ class Result(rdflib.query.Result):
     @bindings.setter
     def bindings(self, bindings: Any) -> None:
         self._bindings = list(bindings)
+        self._replaced = True
+
+    def serialize(
+        self,
+        destination: str | os.PathLike[str] | IO[bytes] | None = None,
+        encoding: str = "utf-8",
+        format: str = "xml",
+        **args: Any,
+    ) -> bytes | None:
+        """As in rdflib, but `json`, `xml`, `csv` and `tsv` are written as the endpoint writes them.
+
+        rdflib has no TSV writer, and its XML writer drops the text of `0` and `false`.
+        """
+        if isinstance(destination, os.PathLike):
+            destination = os.fspath(destination)
+        if self.graph is not None or self._replaced or format not in RESULT_FORMATS:
+            return super().serialize(destination, encoding, format, **args)
+        if codecs.lookup(encoding).name != "utf-8":
+            raise SettingError(f"encoding={encoding} is not an encoding of SPARQL results. Choose utf-8.")
+        blocks = RESULT_FORMATS[format].write(self._answer)
+        if destination is None:
+            return b"".join(blocks)
+        if isinstance(destination, str):
+            with open(destination, "wb") as file:
+                file.writelines(blocks)
+        else:
+            destination.writelines(blocks)
+        return None
+
+    def __repr__(self) -> str:
+        if self.type == "ASK":
+            return f"<sgq.Result of ASK: {self.askAnswer}>"
+        noun = "row" if self.type == "SELECT" else "triple"
+        return f"<sgq.Result of {self.type}: {len(self):,} {noun}{'' if len(self) == 1 else 's'}>"
 
     def __len__(self) -> int:
-        return len(self._answer) if self.type == "SELECT" else super().__len__()
+        return len(self._answer) if self._has_own_rows() else super().__len__()
 
     def __iter__(self) -> Iterator[Any]:
         """rdflib's own iterator leaves out rows that bind nothing, which would put `scores` out of step."""
-        return self._result_rows() if self.type == "SELECT" else super().__iter__()
+        return self._result_rows() if self._has_own_rows() else super().__iter__()
+
+    def _has_own_rows(self) -> bool:
+        return self.type == "SELECT" and not self._replaced
 
     def _result_rows(self) -> Iterator[ResultRow]:
         labels = {name: place for place, name in enumerate(self._answer.variables)}
