@@ -18,7 +18,7 @@ _log = logging.getLogger("sgq")
 
 
 def cache_root() -> Path:
-    return Path(os.environ.get("SGQ_CACHE") or platformdirs.user_cache_dir("sgq")).expanduser()
+    return Path(os.path.expanduser(os.environ.get("SGQ_CACHE") or platformdirs.user_cache_dir("sgq")))
 
 
 class Cache:

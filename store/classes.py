@@ -53,9 +53,8 @@ class Classes:
         for chain in chains:
             if chain[-1] == ancestor:
                 return chain
-            for parent in lookups.all_neighbours(self._graph, np.array(chain[-1:]), self.subclass_step)[
-                1
-            ].tolist():
+            _, parents = lookups.all_neighbours(self._graph, np.array(chain[-1:]), self.subclass_step)
+            for parent in parents.tolist():
                 if parent not in seen:
                     seen.add(parent)
                     chains.append((*chain, parent))

@@ -42,7 +42,7 @@ def build_index(file: HdtFile, dictionary: Dictionary, advance: Callable[[], Non
     joins_nodes = np.bincount(predicates[objects < node_count], minlength=len(predicate_ids))
     advance()
     type_position = int(dictionary.locate([RDF_TYPE])[0])
-    matching = np.flatnonzero(predicate_ids == id_at[type_position]) if type_position >= 0 else []
+    matching = np.flatnonzero(predicate_ids == (id_at[type_position] if type_position >= 0 else MISSING))
     type_predicate = int(matching[0]) if len(matching) else MISSING
     class_sets = _class_sets(adjacency, owners, type_predicate, len(position_of))
     advance()

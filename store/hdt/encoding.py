@@ -62,7 +62,8 @@ def packed_entry(data: Bytes, start: int, width: int, index: int) -> int:
     while done < width:
         offset = (bit + done) & 7
         taken = min(8 - offset, width - done)
-        entry |= ((np.int64(data[start + ((bit + done) >> 3)]) >> offset) & ((1 << taken) - 1)) << done
+        byte = int(np.int64(data[start + ((bit + done) >> 3)]))
+        entry |= ((byte >> offset) & ((1 << taken) - 1)) << done
         done += taken
     return entry
 

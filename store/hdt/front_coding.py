@@ -29,7 +29,7 @@ def _block_start(data: Bytes, section: Column, block: int) -> int:
 def _shared_length(data: Bytes, at: int) -> tuple[int, int]:
     length = 0
     for shift in range(0, 35, 7):
-        byte = np.int64(data[at])
+        byte = int(np.int64(data[at]))
         at += 1
         length |= (byte & 127) << shift
         if byte & 128:
@@ -63,7 +63,7 @@ def survey(data: Bytes, section: Column, string_suffix: Bytes, text: ByteBuffer,
         previous_length, length = length, shared
         while at < end and data[at] != 0:
             if order == 0:
-                order = 1 if length >= previous_length else np.int64(data[at]) - np.int64(text[length])
+                order = 1 if length >= previous_length else int(np.int64(data[at]) - np.int64(text[length]))
             text[length] = data[at]
             length += 1
             at += 1

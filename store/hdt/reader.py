@@ -103,8 +103,9 @@ def _map(path: Path) -> mmap.mmap:
             if not opening or not encoding.COOKIE.startswith(opening[:4]):
                 raise GraphFileError(f"{path}: this is not an HDT file: {_what_it_is(opening)}.")
             return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    except FileNotFoundError:
-        raise GraphFileError(f"{path}: there is no such file.") from None
+    except (FileNotFoundError, ValueError):  # A name with a NUL in it raises the latter.
+        advice = " Download it first." if path.parts[0] in ("http:", "https:") else ""
+        raise GraphFileError(f"{path}: there is no such file.{advice}") from None
     except OSError as error:
         raise GraphFileError(f"{path}: the file cannot be read: {error.strerror}.") from None
 

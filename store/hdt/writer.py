@@ -92,7 +92,7 @@ def _section(terms: Sequence[bytes]) -> bytes:
             offsets.append(len(text))
             text += term
         else:
-            shared = len(os.path.commonprefix([terms[index - 1], term]))
+            shared = len(os.path.commonprefix([terms[index - 1], term]))  # noqa: RUF071 (bytes, not paths)
             text += encoding.vbyte(shared) + term[shared:]
         text.append(0)
     sizes = map(encoding.vbyte, (len(terms), len(text), _BLOCK_SIZE))
