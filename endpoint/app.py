@@ -25,21 +25,22 @@ _LONGEST_NOTES = 2000
 _STREAM_ABOVE_BYTES = 1 << 20
 
 
-def create_app(graph: Graph) -> FastAPI:
+def create_app(graph: Graph, running: set[Deadline]) -> FastAPI:
+    """`running` holds the deadline of each query while it runs, so that the server can stop them."""
     compile_kernels()
     app = FastAPI(title="sgq", openapi_url=None)
 
-    @app.get("/health")
+    @app.api_route("/health", methods=["GET", "HEAD"])
     async def health() -> Response:
         return JSONResponse({"status": "ok", "triples": len(graph)})
 
     @app.api_route("/sparql", methods=["GET", "POST"])
     async def sparql(request: Request) -> Response:
-        return await _respond(graph, request)
+        return await _respond(graph, running, request)
 
     @app.api_route("/exact/sparql", methods=["GET", "POST"])
     async def exact_sparql(request: Request) -> Response:
-        return await _respond(graph, request, mode="exact")
+        return await _respond(graph, running, request, mode="exact")
 
     @app.exception_handler(SgqError)
     async def refuse(_: Request, error: SgqError) -> Response:
@@ -52,7 +53,7 @@ def create_app(graph: Graph) -> FastAPI:
     return app
 
 
-async def _respond(graph: Graph, request: Request, **forced: str) -> Response:
+async def _respond(graph: Graph, running: set[Deadline], request: Request, **forced: str) -> Response:
     operation = await read_operation(request, graph.limits)
     settings = Settings.of({**operation.settings, **forced})
     deadline = Deadline(settings.timeout, graph.limits.memory_bytes)
@@ -66,9 +67,11 @@ async def _respond(graph: Graph, request: Request, **forced: str) -> Response:
         return _response(chosen.write(answer), headers, media_type)
 
     watcher = asyncio.create_task(_cancel_on_disconnect(request, deadline))
+    running.add(deadline)
     try:
         return await run_in_threadpool(work)
     finally:
+        running.remove(deadline)
         watcher.cancel()
         deadline.cancel()
 

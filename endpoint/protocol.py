@@ -54,7 +54,10 @@ async def read_operation(request: Request, limits: Limits) -> Operation:
         raise UnsupportedQueryError(READ_ONLY)
     queries = [value for name, value in parameters if name == "query"]
     if len(queries) != 1:
-        raise RequestError(f"The request needs one query parameter, and has {len(queries) or 'none'}.")
+        raise RequestError(
+            f"The request needs one query parameter, and has {len(queries) or 'none'}. "
+            "Send query=... in the URL or a form, or POST the text as application/sparql-query."
+        )
     return Operation(
         queries[0], {name: value for name, value in parameters if name in settings.NAMES and value}
     )

@@ -1,10 +1,13 @@
 """Runs the app on uvicorn."""
 
+import asyncio
+import logging
 import socket
 import sys
 
 import uvicorn
 
+from sgq.core.deadline import Deadline
 from sgq.core.errors import SettingError
 from sgq.endpoint.app import create_app
 from sgq.endpoint.protocol import largest_request
@@ -15,29 +18,51 @@ _GRACE_SECONDS = 5
 
 def serve(graph: Graph, host: str, port: int) -> None:
     """Port 0 takes any free one. The address is printed once the server is ready."""
-    with _bound(host, port) as listener:
-        config = uvicorn.Config(
-            create_app(graph),
-            log_level="warning",
-            http="h11",
-            h11_max_incomplete_event_size=largest_request(graph.limits),
-            timeout_graceful_shutdown=_GRACE_SECONDS,
-        )
-        listener.listen(config.backlog)
+    running: set[Deadline] = set()
+    config = uvicorn.Config(
+        create_app(graph, running),
+        log_level="warning",
+        lifespan="off",
+        http="h11",
+        h11_max_incomplete_event_size=largest_request(graph.limits),
+        timeout_graceful_shutdown=_GRACE_SECONDS,
+    )
+    logging.getLogger("uvicorn.error").addFilter(_is_no_cancellation)
+    with _listening(host, port, config.backlog) as listener:
         address = f"[{host}]" if ":" in host else host
-        print(
-            f"Serving {graph.path.name} ({len(graph):,} triples) at http://{address}:{listener.getsockname()[1]}/sparql",
-            file=sys.stderr,
-            flush=True,
-        )
-        uvicorn.Server(config).run([listener])
+        url = f"http://{address}:{listener.getsockname()[1]}/sparql"
+        greeting = f"Serving {graph.path.name} ({len(graph):,} triples) at {url}"
+        _Server(config, greeting, running).run([listener])
 
 
-def _bound(host: str, port: int) -> socket.socket:
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, greeting: str, running: set[Deadline]) -> None:
+        super().__init__(config)
+        self._greeting = greeting
+        self._running = running
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        print(self._greeting, file=sys.stderr, flush=True)
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """Running queries are told to stop, so their clients get a 503 and nobody waits for them."""
+        for deadline in self._running:
+            deadline.cancel()
+        await super().shutdown(sockets)
+
+
+def _is_no_cancellation(record: logging.LogRecord) -> bool:
+    """uvicorn logs a traceback for each response that it cuts off as it stops."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
+
+
+def _listening(host: str, port: int, backlog: int) -> socket.socket:
     listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, proto=socket.IPPROTO_TCP)
     try:
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         listener.bind((host, port))
+        listener.listen(backlog)
     except (OSError, TypeError) as error:
         listener.close()
         cause = getattr(error, "strerror", None) or error

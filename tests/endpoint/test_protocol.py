@@ -1,0 +1,170 @@
+import io
+import json
+import signal
+
+import httpx
+import pytest
+import rdflib
+from processes import PATIENCE, serving
+from SPARQLWrapper import GET, JSON, POST, SPARQLWrapper
+
+GERMAN_CARS = "SELECT ?car ?pss ?why { ?car a dbo:Automobile ; dbo:assembly dbr:Germany }"
+ENDLESS = "ASK { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i FILTER (CONCAT(?c, ?f, ?i) = '') }"
+DIRECT = {"Content-Type": "application/sparql-query"}
+MEDIA_TYPES = {
+    "json": "application/sparql-results+json",
+    "xml": "application/sparql-results+xml",
+    "csv": "text/csv",
+    "tsv": "text/tab-separated-values",
+}
+
+
+@pytest.fixture(scope="module")
+def server():
+    with serving() as server:
+        yield server
+        # Nothing that a test here sent may leave a trace in the log.
+        assert server.stop(signal.SIGINT) == (130, "")
+
+
+@pytest.fixture(scope="module")
+def client(server):
+    with httpx.Client(base_url=server.root, trust_env=False, timeout=PATIENCE) as client:
+        yield client
+
+
+def get(client, query, route="/sparql", accept="*/*", **settings):
+    return client.get(route, params={"query": query, **settings}, headers={"Accept": accept})
+
+
+def bindings(response):
+    return response.raise_for_status().json()["results"]["bindings"]
+
+
+def test_health_reports_the_size_of_the_graph(client, sample):
+    assert client.get("/health").json() == {"status": "ok", "triples": len(sample)}
+    assert client.head("/health").status_code == 200
+
+
+@pytest.mark.parametrize(("route", "mode"), [("/sparql", "semantic"), ("/exact/sparql", "exact")])
+def test_get_form_and_direct_post_give_the_rows_that_python_gets(client, sample, route, mode):
+    query = 'SELECT ?car ?pss { ?car dbo:assembly dbr:France FILTER (?car != dbr:Citroën_DS && "+&=" != "") }'
+    expected = sample.query(query, mode=mode)
+    assert len(expected) > 5
+    for response in (
+        get(client, query, route),
+        client.post(route, data={"query": query}),
+        client.post(
+            route, content=query, headers={"Content-Type": "application/sparql-query; charset=UTF-8"}
+        ),
+    ):
+        assert response.content == expected.serialize(format="json")
+        assert response.headers["SGQ-Complete"] == "true"
+        assert "SGQ-Notes" not in response.headers
+
+
+def test_settings_come_from_the_url_or_the_form(client):
+    assert len(bindings(get(client, GERMAN_CARS, mode="exact"))) == 30
+    assert len(bindings(client.post("/sparql", data={"query": GERMAN_CARS, "k": 3, "tau": ""}))) == 3
+    assert len(bindings(client.post("/sparql?k=4", content=GERMAN_CARS, headers=DIRECT))) == 4
+
+
+def test_the_exact_route_stays_exact(client):
+    assert len(bindings(get(client, GERMAN_CARS, "/exact/sparql", mode="semantic"))) == 30
+
+
+@pytest.mark.parametrize(("name", "media_type"), MEDIA_TYPES.items())
+def test_each_format_is_served_under_its_media_type(client, sample, name, media_type):
+    response = get(client, GERMAN_CARS, accept=media_type)
+    assert response.headers["Content-Type"].partition(";")[0] == media_type
+    parsed = rdflib.query.Result.parse(io.BytesIO(response.content), format=name)
+    assert [(row.car, float(row.pss), str(row.why)) for row in parsed] == [
+        (row.car, float(row.pss), str(row.why)) for row in sample.query(GERMAN_CARS)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("accept", "name"),
+    [("", "json"), ("text/html", "json"), ("nonsense;;q=x", "json"), ("*/*;q=0.1, text/csv;q=0.9", "csv")],
+)
+def test_accept_picks_the_best_format_or_else_json(client, accept, name):
+    assert get(client, "ASK {}", accept=accept).headers["Content-Type"].startswith(MEDIA_TYPES[name])
+
+
+def test_a_graph_is_served_as_turtle(client, sample):
+    response = get(client, "DESCRIBE dbr:Wolfsburg")
+    assert response.headers["Content-Type"].startswith("text/turtle")
+    assert set(rdflib.Graph().parse(data=response.text)) == set(sample.query("DESCRIBE dbr:Wolfsburg"))
+
+
+@pytest.mark.parametrize("method", [GET, POST])
+def test_sparqlwrapper_gets_the_ranked_cars(server, sample, method, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    wrapper = SPARQLWrapper(server.root + "/sparql", returnFormat=JSON)
+    wrapper.setMethod(method)
+    wrapper.setQuery(GERMAN_CARS)
+    found = wrapper.queryAndConvert()["results"]["bindings"]
+    assert [row["car"]["value"] for row in found] == [str(row.car) for row in sample.query(GERMAN_CARS)]
+
+
+def test_unknown_terms_are_noted_in_a_header_whatever_they_hold(client):
+    response = get(client, r'SELECT * { ?car dbo:madeIn "Köln\r\n日本" }')
+    assert bindings(response) == []
+    assert json.loads(response.headers["SGQ-Notes"]) == [
+        "The graph has no predicate <http://dbpedia.org/ontology/madeIn>, so it matches nothing.",
+        'The graph has no literal "Köln\r\n日本", so it matches nothing.',
+    ]
+
+
+def test_many_notes_are_cut_to_a_short_header(client):
+    objects = ", ".join(f"dbr:Nowhere{number}" for number in range(40))
+    notes = get(client, f"ASK {{ ?car dbo:assembly {objects} }}").headers["SGQ-Notes"]
+    *shown, last = json.loads(notes)
+    assert len(notes) < 2100
+    assert last == f"{40 - len(shown)} more notes are left out."
+
+
+BAD_REQUESTS = {
+    "syntax": ({"data": {"query": "SELECT ?x {\n ?x a }"}}, 400, "line 2, column 7"),
+    "empty": ({"data": {"query": ""}}, 400, "the query is empty"),
+    "no-query": ({}, 400, "needs one query parameter, and has none"),
+    "two-queries": ({"data": {"query": ["ASK {}", "ASK {}"]}}, 400, "and has 2"),
+    "setting": ({"data": {"query": "ASK {}", "tau": "2"}}, 400, "Choose a number from 0 to 1"),
+    "update": ({"data": {"update": "CLEAR ALL"}}, 400, "read-only"),
+    "latin-1": ({"content": b'ASK { ?s ?p "\xe9" }', "headers": DIRECT}, 400, "not UTF-8"),
+    "nesting": ({"data": {"query": "ASK " + "{" * 2000 + "}" * 2000}}, 400, "nest"),
+    "json": ({"json": {"query": "ASK {}"}}, 415, "application/sparql-query"),
+    "size": ({"content": "#" * 810_000, "headers": DIRECT}, 413, "longer than the limit"),
+    "timeout": ({"data": {"query": ENDLESS, "timeout": "0.05"}}, 503, "timeout of 0.05 s"),
+}
+
+
+@pytest.mark.parametrize(("sent", "status", "cause"), BAD_REQUESTS.values(), ids=BAD_REQUESTS)
+def test_a_bad_request_gets_one_line_with_the_cause_and_the_next_query_works(client, sent, status, cause):
+    response = client.post("/sparql", **sent)
+    assert response.status_code == status
+    (line,) = response.text.splitlines()
+    assert cause in line
+    assert get(client, "ASK { ?s ?p ?o }").json()["boolean"] is True
+
+
+def test_a_large_result_is_streamed_whole(client, sample):
+    query = "SELECT ?car ?other ?why { ?car dbo:assembly dbr:Germany . ?other a dbo:Automobile }"
+    response = get(client, query)
+    assert (response.headers["Transfer-Encoding"], response.headers["SGQ-Complete"]) == ("chunked", "true")
+    assert len(bindings(response)) > 20_000
+    assert response.content == sample.query(query).serialize(format="json")
+
+
+def test_a_client_that_leaves_does_not_disturb_the_next(client):
+    with pytest.raises(httpx.ReadTimeout):
+        client.get("/sparql", params={"query": ENDLESS}, timeout=httpx.Timeout(PATIENCE, read=0.2))
+    with client.stream("GET", "/sparql", params={"query": "SELECT * { ?a ?b ?c . ?d a ?e }"}) as response:
+        next(response.iter_bytes())
+    assert len(bindings(get(client, GERMAN_CARS, k=2))) == 2
+
+
+def test_one_connection_carries_many_queries_and_errors(client):
+    responses = [get(client, query) for query in ("ASK {}", "ASK {", GERMAN_CARS) * 3]
+    assert [response.status_code for response in responses] == [200, 400, 200] * 3
+    assert len({response.extensions["network_stream"] for response in responses}) == 1
