@@ -104,7 +104,8 @@ def index(
     compile_kernels(progress=True)
     count = opened.learn(progress=True)
     print(
-        f"{opened.path.name}: {len(opened):,} triples indexed, {count:,} combinations of predicate and classes learned."
+        f"{opened.path.name}: {len(opened):,} triples indexed, "
+        f"{count:,} combinations of predicate and classes learned."
     )
 
 
@@ -117,7 +118,7 @@ def main() -> None:
         sys.exit(FAILED if isinstance(error, QueryTimeoutError) else BAD_INPUT)
     except OSError as error:
         _say(f"{error.filename or 'The output'}: {error.strerror}.")
-        # Python flushes standard output again as it exits, and would report the same failure with a traceback.
+        # Python flushes standard output again as it exits, and would print a traceback.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(FAILED)
 

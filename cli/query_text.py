@@ -2,17 +2,18 @@
 
 import os.path
 import re
-import sys
 
 from sgq.core.errors import LimitError, QueryError
 from sgq.core.limits import Limits
 from sgq.core.text_files import decode_text
+from sgq.store.hdt.encoding import COOKIE
 
 _LOOKS_LIKE_SPARQL = re.compile(
     r"[{<\n]|^\s*(?:#|(?:SELECT|ASK|CONSTRUCT|DESCRIBE|PREFIX)\s|$)", re.IGNORECASE
 )
 # UTF-32 takes four bytes for each of UTF-8's one.
 _WIDEST_ENCODING = 4
+_STANDARD_INPUT = 0
 
 
 def read_query(argument: str, encoding: str | None, limits: Limits) -> str:
@@ -20,12 +21,16 @@ def read_query(argument: str, encoding: str | None, limits: Limits) -> str:
         return argument
     name, most = "standard input" if argument == "-" else argument, _WIDEST_ENCODING * limits.query_bytes
     try:
-        with open(sys.stdin.fileno() if argument == "-" else argument, "rb", closefd=argument != "-") as file:
+        with open(_STANDARD_INPUT if argument == "-" else argument, "rb", closefd=argument != "-") as file:
             data = file.read(most + 1)
     except FileNotFoundError:
         raise QueryError(f"{name}: there is no such file, and it is not a SPARQL query.") from None
     except OSError as error:
         raise QueryError(f"{name}: the query cannot be read: {error.strerror}.") from None
+    if data.startswith(COOKIE):
+        raise QueryError(
+            f"{name}: this is a graph, not a query. Write sgq query --graph GRAPH QUERY_OR_FILE."
+        )
     if len(data) > most:
         raise LimitError(f"{name}: the query is longer than the limit of {limits.query_bytes:,} bytes.")
     return decode_text(data, name, encoding)

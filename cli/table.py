@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
-from rich.cells import cell_len
+from rich.cells import cell_len, chop_cells
 
 from sgq.store.terms import Term, is_blank, is_literal, split_literal
 from sgq.translator.answers import Answer
@@ -34,6 +34,8 @@ def table_lines(answer: Answer, width: int | None) -> Iterator[str]:
     if answer.form == "SELECT":
         header, noun = answer.variables, "row"
         columns = [list(map(spell, column)) for column in answer.columns()]
+        if "pss" in answer.annotations:
+            columns[header.index("pss")] = list(map(_three_decimals, answer.scores()))
         if "why" in answer.annotations:
             columns[header.index("why")] = [why(paths, spell) for paths in answer.paths()]
     else:
@@ -48,6 +50,11 @@ def table_lines(answer: Answer, width: int | None) -> Iterator[str]:
     yield f"({count:,} {noun}{'' if count == 1 else 's'})"
 
 
+def _three_decimals(score: float) -> str:
+    """Only an exact solution reads 1.000."""
+    return f"{score if score == 1 else min(score, 0.999):.3f}"
+
+
 def _readable(term: Term, prefixes: Mapping[str, str]) -> str:
     if not is_literal(term):
         return term if is_blank(term) else shorten(term, prefixes)
@@ -56,12 +63,17 @@ def _readable(term: Term, prefixes: Mapping[str, str]) -> str:
 
 
 def _row_lines(row: Sequence[str], widths: Sequence[int]) -> Iterator[str]:
-    cells = [
-        [cell] if cell_len(cell) <= width else textwrap.wrap(cell, width, break_on_hyphens=False)
-        for cell, width in zip(row, widths, strict=True)
-    ]
+    cells = [_wrapped(cell, width) for cell, width in zip(row, widths, strict=True)]
     for line in range(max(map(len, cells), default=0)):
         parts = (cell[line] if line < len(cell) else "" for cell in cells)
         yield _GAP.join(
             part + " " * (width - cell_len(part)) for part, width in zip(parts, widths, strict=True)
         ).rstrip()
+
+
+def _wrapped(cell: str, width: int) -> list[str]:
+    if cell_len(cell) <= width:
+        return [cell]
+    # textwrap counts characters, and some take two columns.
+    lines = textwrap.wrap(cell, width, break_on_hyphens=False)
+    return [piece for line in lines for piece in chop_cells(line, width)]
