@@ -61,11 +61,7 @@ def _json_term(term: Term) -> dict[str, str]:
     text, datatype, language = split_literal(term)
     if language:
         return {"type": "literal", "value": text, "xml:lang": language}
-    return (
-        {"type": "literal", "value": text, "datatype": datatype}
-        if datatype
-        else {"type": "literal", "value": text}
-    )
+    return {"type": "literal", "value": text, "datatype": datatype} if datatype else {"type": "literal", "value": text}
 
 
 def _json(answer: Answer) -> Iterator[bytes]:
@@ -100,11 +96,7 @@ def _xml_term(term: Term) -> str:
         return f"<uri>{_xml_text(term)}</uri>"
     text, datatype, language = split_literal(term)
     attribute = (
-        f" xml:lang={quoteattr(language)}"
-        if language
-        else f" datatype={quoteattr(datatype)}"
-        if datatype
-        else ""
+        f" xml:lang={quoteattr(language)}" if language else f" datatype={quoteattr(datatype)}" if datatype else ""
     )
     return f"<literal{attribute}>{_xml_text(text)}</literal>"
 
@@ -142,9 +134,7 @@ def _csv(answer: Answer) -> Iterator[bytes]:
         yield lines([("boolean",), (_truth(answer),)])
         return
     yield lines([tuple(answer.variables)])
-    yield from map(
-        lines, _spelled_rows(answer, lambda term: split_literal(term).text if is_literal(term) else term)
-    )
+    yield from map(lines, _spelled_rows(answer, lambda term: split_literal(term).text if is_literal(term) else term))
 
 
 def _tsv(answer: Answer) -> Iterator[bytes]:

@@ -10,6 +10,7 @@ from rdflib.term import Node
 
 from sgq.core.deadline import Deadline
 from sgq.core.errors import QueryError, QuerySyntaxError, SettingError
+from sgq.core.kernels import compile_kernels
 from sgq.core.limits import Limits
 from sgq.core.progress import progress_bar
 from sgq.core.settings import Settings
@@ -48,7 +49,9 @@ def open(
     if limits is not None and not isinstance(limits, Limits):
         raise SettingError(f"limits={limits!r} is not an sgq.Limits. Write, say, sgq.Limits(rows=1000).")
     file = sample_path() if path is None else Path(os.path.expanduser(os.fsdecode(path)))
-    return Graph(GraphStore(file, progress=progress), seed, limits or Limits())
+    store = GraphStore(file, progress=progress)
+    compile_kernels(progress=progress)
+    return Graph(store, seed, limits or Limits())
 
 
 class Graph:
@@ -71,9 +74,7 @@ class Graph:
         checked = Settings.of(settings)
         return Result(self._answer(text, checked, Deadline(checked.timeout, self.limits.memory_bytes)))
 
-    def triples(
-        self, pattern: tuple[Node | None, Node | None, Node | None] = (None, None, None)
-    ) -> Iterator[Any]:
+    def triples(self, pattern: tuple[Node | None, Node | None, Node | None] = (None, None, None)) -> Iterator[Any]:
         """The triples that match exactly, as rdflib terms. `None` matches any term."""
         store = self._store
         ids = [None if term is None else int(store.ids_of([from_rdflib(term)])[0]) for term in pattern]

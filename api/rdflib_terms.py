@@ -27,8 +27,7 @@ def to_rdflib(terms: Iterable[Term | None]) -> list[Identifier | None]:
     # `URIRef()` would check each IRI, which takes ten times as long and warns of those it dislikes.
     new, iri = str.__new__, rdflib.URIRef
     return [
-        None if term is None else _not_iri(term) if term.startswith(('"', "_:")) else new(iri, term)
-        for term in terms
+        None if term is None else _not_iri(term) if term.startswith(('"', "_:")) else new(iri, term) for term in terms
     ]
 
 

@@ -15,7 +15,6 @@ from sgq.cli.query_text import read_query
 from sgq.cli.table import printable, table_lines
 from sgq.core.deadline import Deadline
 from sgq.core.errors import QueryTimeoutError, SettingError, SgqError
-from sgq.core.kernels import compile_kernels
 from sgq.core.settings import Settings
 from sgq.formats import GRAPH_FORMATS, RESULT_FORMATS, formats_for
 from sgq.translator.answers import Answer
@@ -52,7 +51,6 @@ def serve(
     from sgq.endpoint.server import serve as run_server
 
     opened = sgq.open(graph, seed=seed, progress=True)
-    compile_kernels(progress=True)
     run_server(opened, host, port)
 
 
@@ -64,9 +62,7 @@ def query(
     graph: Annotated[Path | None, typer.Option("--graph", "-g", help=_GRAPH_HELP, show_default=False)] = None,
     format: Annotated[
         str | None,
-        typer.Option(
-            "--format", "-f", help=f"{', '.join(FORMATS)}. Default: table on a terminal, else tsv or turtle."
-        ),
+        typer.Option("--format", "-f", help=f"{', '.join(FORMATS)}. Default: table on a terminal, else tsv or turtle."),
     ] = None,
     mode: Annotated[str | None, _setting("MODE", "semantic (the default) or exact.")] = None,
     weights: Annotated[str | None, _setting("NAME", "The weighting: learned.")] = None,
@@ -74,20 +70,15 @@ def query(
     hops: Annotated[str | None, _setting("1..5", "The longest path. Default: 3.")] = None,
     k: Annotated[str | None, typer.Option("--k", "-k", metavar="N", help="At most this many rows.")] = None,
     timeout: Annotated[str | None, _setting("SECONDS", "Give up after this long. Default: 60.")] = None,
-    encoding: Annotated[
-        str | None, _setting("NAME", "The query file's encoding, if it is not Unicode.")
-    ] = None,
+    encoding: Annotated[str | None, _setting("NAME", "The query file's encoding, if it is not Unicode.")] = None,
     seed: Seed = 0,
 ) -> None:
     """Answer one query."""
-    settings = Settings.of(
-        {"mode": mode, "weights": weights, "tau": tau, "hops": hops, "k": k, "timeout": timeout}
-    )
+    settings = Settings.of({"mode": mode, "weights": weights, "tau": tau, "hops": hops, "k": k, "timeout": timeout})
     if format is not None and format.lower() not in FORMATS:
         raise SettingError(f"--format {format} is not a format. Choose from {', '.join(FORMATS)}.")
     text = read_query(query, encoding, sgq.Limits())
     opened = sgq.open(graph, seed=seed)
-    compile_kernels(progress=None)
     answer = opened._answer(text, settings, Deadline(settings.timeout, opened.limits.memory_bytes))
     sys.stdout.buffer.writelines(_output(answer, format and format.lower()))
     sys.stdout.flush()
@@ -101,11 +92,9 @@ def index(
 ) -> None:
     """Index a graph and learn its frequent predicates ahead, so that first queries are quick."""
     opened = sgq.open(graph, seed=seed, progress=True)
-    compile_kernels(progress=True)
     count = opened.learn(progress=True)
     print(
-        f"{opened.path.name}: {len(opened):,} triples indexed, "
-        f"{count:,} combinations of predicate and classes learned."
+        f"{opened.path.name}: {len(opened):,} triples indexed, {count:,} combinations of predicate and classes learned."
     )
 
 
@@ -131,9 +120,7 @@ def _output(answer: Answer, name: str | None) -> Iterable[bytes]:
     formats = formats_for(answer)
     name = name or ("tsv" if "tsv" in formats else "turtle")
     if name not in formats:
-        raise SettingError(
-            f"--format {name} does not fit {answer.form}. Choose from table, {', '.join(formats)}."
-        )
+        raise SettingError(f"--format {name} does not fit {answer.form}. Choose from table, {', '.join(formats)}.")
     return formats[name].write(answer)
 
 

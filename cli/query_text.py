@@ -8,9 +8,7 @@ from sgq.core.limits import Limits
 from sgq.core.text_files import decode_text
 from sgq.store.hdt.encoding import COOKIE
 
-_LOOKS_LIKE_SPARQL = re.compile(
-    r"[{<\n]|^\s*(?:#|(?:SELECT|ASK|CONSTRUCT|DESCRIBE|PREFIX)\s|$)", re.IGNORECASE
-)
+_LOOKS_LIKE_SPARQL = re.compile(r"[{<\n]|^\s*(?:#|(?:SELECT|ASK|CONSTRUCT|DESCRIBE|PREFIX)\s|$)", re.IGNORECASE)
 # UTF-32 takes four bytes for each of UTF-8's one.
 _WIDEST_ENCODING = 4
 _STANDARD_INPUT = 0
@@ -28,9 +26,7 @@ def read_query(argument: str, encoding: str | None, limits: Limits) -> str:
     except OSError as error:
         raise QueryError(f"{name}: the query cannot be read: {error.strerror}.") from None
     if data.startswith(COOKIE):
-        raise QueryError(
-            f"{name}: this is a graph, not a query. Write sgq query --graph GRAPH QUERY_OR_FILE."
-        )
+        raise QueryError(f"{name}: this is a graph, not a query. Write sgq query --graph GRAPH QUERY_OR_FILE.")
     if len(data) > most:
         raise LimitError(f"{name}: the query is longer than the limit of {limits.query_bytes:,} bytes.")
     return decode_text(data, name, encoding)

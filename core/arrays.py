@@ -60,4 +60,5 @@ def spread(starts: Column, lengths: Column) -> Int64s:
     """The ranges `start, ..., start + length - 1`, one after another."""
     ends = lengths.cumsum()
     total = int(ends[-1]) if len(ends) else 0
-    return np.arange(total) + (starts - ends + lengths).repeat(lengths)
+    places: Int64s = np.arange(total) + (starts - ends + lengths).repeat(lengths)
+    return places

@@ -15,9 +15,7 @@ _TINY = 8192
 class Deadline:
     """One query's allowance. Long operations call `check` between short slices of work."""
 
-    def __init__(
-        self, timeout: float, memory_bytes: int, *, clock: Callable[[], float] = time.monotonic
-    ) -> None:
+    def __init__(self, timeout: float, memory_bytes: int, *, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
         self._timeout = timeout
         self._expiry = clock() + timeout
@@ -34,8 +32,7 @@ class Deadline:
             raise QueryCancelledError("The query was cancelled.")
         if self._clock() > self._expiry:
             raise QueryTimeoutError(
-                f"The query ran past its timeout of {self._timeout:g} s. "
-                "Add a LIMIT, raise tau, or raise timeout."
+                f"The query ran past its timeout of {self._timeout:g} s. Add a LIMIT, raise tau, or raise timeout."
             )
 
     def hold(self, array: NDArray[Item]) -> NDArray[Item]:

@@ -61,14 +61,17 @@ def compile_kernels(*, progress: bool | None = False) -> None:
     """Load every kernel from disk now, or compile it, so that no query has to. Only compiling shows progress."""
     waiting = iter(_KERNELS)
     for done, each in enumerate(waiting, 1):
-        if each.is_ready() or not each.compile().stats.cache_misses:  # type: ignore[attr-defined]
+        if each.is_ready() or not _missed_cache(each.compile()):
             continue
-        with progress_bar(
-            "Compiling the search kernels, once", len(_KERNELS) - done, shown=progress
-        ) as advance:
+        with progress_bar("Compiling the search kernels, once", len(_KERNELS) - done, shown=progress) as advance:
             for rest in waiting:
                 rest.compile()
                 advance()
+
+
+def _missed_cache(compiled: Any) -> bool:
+    # With NUMBA_DISABLE_JIT set, for debugging, a kernel stays a plain function.
+    return hasattr(compiled, "stats") and bool(compiled.stats.cache_misses)
 
 
 def _compile(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:

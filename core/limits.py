@@ -18,6 +18,4 @@ class Limits:
         for field in fields(self):
             value = getattr(self, field.name)
             if isinstance(value, bool) or not isinstance(value, int) or value < 1:
-                raise SettingError(
-                    f"{field.name}={value!r} is not a limit. Choose a whole number, 1 or more."
-                )
+                raise SettingError(f"{field.name}={value!r} is not a limit. Choose a whole number, 1 or more.")

@@ -32,9 +32,7 @@ def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
                 f"{name}: line {line} is not valid {chosen or 'utf-8'} (byte 0x{byte:02X}). "
                 "Correct it, or name the file's encoding with --encoding."
             ) from None
-        _log.warning(
-            "%s: line %d is not UTF-8, so it is read as Windows-1252. --encoding names another.", name, line
-        )
+        _log.warning("%s: line %d is not UTF-8, so it is read as Windows-1252. --encoding names another.", name, line)
     except (LookupError, UnicodeError):
         raise SettingError(f"{encoding} is not an encoding. Choose one such as utf-8 or cp1252.") from None
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

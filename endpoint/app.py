@@ -12,7 +12,6 @@ from starlette.requests import ClientDisconnect
 
 from sgq.core.deadline import Deadline
 from sgq.core.errors import QueryCancelledError, QueryTimeoutError, SgqError
-from sgq.core.kernels import compile_kernels
 from sgq.core.settings import Settings
 from sgq.endpoint.protocol import RequestError, choose_format, read_operation
 from sgq.formats import formats_for
@@ -27,7 +26,6 @@ _STREAM_ABOVE_BYTES = 1 << 20
 
 def create_app(graph: Graph, running: set[Deadline]) -> FastAPI:
     """`running` holds the deadline of each query while it runs, so that the server can stop them."""
-    compile_kernels()
     app = FastAPI(title="sgq", openapi_url=None)
 
     @app.api_route("/health", methods=["GET", "HEAD"])

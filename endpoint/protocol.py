@@ -47,9 +47,7 @@ async def read_operation(request: Request, limits: Limits) -> Operation:
         elif media_type == "application/x-www-form-urlencoded":
             parameters += _parameters(body)
         elif body:
-            raise RequestError(
-                "Send a query as application/x-www-form-urlencoded or as application/sparql-query.", 415
-            )
+            raise RequestError("Send a query as application/x-www-form-urlencoded or as application/sparql-query.", 415)
     if any(name == "update" for name, _ in parameters):
         raise UnsupportedQueryError(READ_ONLY)
     queries = [value for name, value in parameters if name == "query"]
@@ -58,9 +56,7 @@ async def read_operation(request: Request, limits: Limits) -> Operation:
             f"The request needs one query parameter, and has {len(queries) or 'none'}. "
             "Send query=... in the URL or a form, or POST the text as application/sparql-query."
         )
-    return Operation(
-        queries[0], {name: value for name, value in parameters if name in settings.NAMES and value}
-    )
+    return Operation(queries[0], {name: value for name, value in parameters if name in settings.NAMES and value})
 
 
 def choose_format(accept: str, formats: Mapping[str, Format]) -> tuple[Format, str]:
@@ -93,6 +89,4 @@ def _text(data: bytes) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError as error:
-        raise RequestError(
-            f"The request is not UTF-8: byte {error.start + 1:,} of a value is invalid."
-        ) from None
+        raise RequestError(f"The request is not UTF-8: byte {error.start + 1:,} of a value is invalid.") from None

@@ -66,7 +66,5 @@ def _listening(host: str, port: int, backlog: int) -> socket.socket:
     except (OSError, TypeError) as error:
         listener.close()
         cause = getattr(error, "strerror", None) or error
-        raise SettingError(
-            f"sgq cannot listen on {host}, port {port}: {cause}. Choose another host or port."
-        ) from None
+        raise SettingError(f"sgq cannot listen on {host}, port {port}: {cause}. Choose another host or port.") from None
     return listener

@@ -102,9 +102,7 @@ class Assembly:
             new = (scores >= least) & (scores <= ceiling)
             rows, scores = rows.compress(new, axis=0), scores[new]
         if self._returned is not None:
-            best_first = np.lexsort(
-                (*rows.T[:-EXTRA_COLUMNS][::-1], rows[:, PENALTY], rows[:, DEFICIT], -scores)
-            )
+            best_first = np.lexsort((*rows.T[:-EXTRA_COLUMNS][::-1], rows[:, PENALTY], rows[:, DEFICIT], -scores))
             best = best_first[self._returned.insert_new(rows[:, self._distinct][best_first])]
             rows, scores = rows.take(best, axis=0), scores[best]
         self.threshold = cutoff.threshold

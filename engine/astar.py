@@ -104,9 +104,7 @@ def _adds_a_route(paths: Paths, index: int, inner: int, steps_left: int) -> bool
         left = steps_left
         twin = paths[index]["twin"]
         while twin != NONE:
-            if not (
-                _visits(paths, twin, first) or _visits(paths, twin, second) or _visits(paths, twin, third)
-            ):
+            if not (_visits(paths, twin, first) or _visits(paths, twin, second) or _visits(paths, twin, third)):
                 blocker = paths[twin]["parent"]
                 for _ in range(way % inner):
                     blocker = paths[blocker]["parent"]
@@ -164,9 +162,7 @@ def _record(space: Space, stream: int, path: int, step: int, node: int, pss: int
 
 
 @subroutine
-def _expand(
-    graph: Adjacency, automaton: Automaton, goal: Goal, space: Space, stream: int, source: int
-) -> int:
+def _expand(graph: Adjacency, automaton: Automaton, goal: Goal, space: Space, stream: int, source: int) -> int:
     """Make the best path's move, for one batch of neighbours. Returns the work done."""
     index = pop(space, stream)
     path = space.paths[index]
@@ -174,9 +170,7 @@ def _expand(
     first_group = graph.first_group[path["node"]]
     group = first_group + (move >> 1)
     step = graph.group_step[group]
-    start, end = nodes_in(
-        graph, graph.first_neighbour[group] + path["done"], graph.first_neighbour[group + 1]
-    )
+    start, end = nodes_in(graph, graph.first_neighbour[group] + path["done"], graph.first_neighbour[group + 1])
     if end - start > BATCH:
         end = start + BATCH
         path["done"] += BATCH
@@ -191,9 +185,7 @@ def _expand(
         return 4 * (end - start + 1)
 
     ends_are_subjects = goal.step & 1 == 1 and goal.second_value_penalty > 0
-    lowered = _pss(
-        _move_penalty(graph, automaton, path["state"], first_group, move) + goal.second_value_penalty
-    )
+    lowered = _pss(_move_penalty(graph, automaton, path["state"], first_group, move) + goal.second_value_penalty)
     first_exact, last_exact = neighbours_of(graph, source, goal.step)
     for node in graph.neighbours[start:end]:
         if not goal.admitted[graph.class_set[node]] or _visits(space.paths, index, node):

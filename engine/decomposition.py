@@ -109,9 +109,7 @@ def _sizes(store: GraphStore, query: QueryGraph, pattern: Pattern) -> tuple[floa
             sizes.append(len(node.values) * fan_out)
             distinct.append(len(node.values))
         else:
-            sizes.append(
-                sum(int(lookups.degrees(store.adjacency, node.values, step).sum()) for step in leaving)
-            )
+            sizes.append(sum(int(lookups.degrees(store.adjacency, node.values, step).sum()) for step in leaving))
             distinct.append(len(node.values))
     # An anchor with no exact match may still have others, so no size is taken for 0.
     least = max(min(sizes), 1.0)

@@ -1,7 +1,7 @@
 """One query edge's inexact matches, searched on demand and kept for the length of a query."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,8 +27,7 @@ from sgq.store.lookups import piece_sizes
 _SLICE = 40_000
 
 
-@dataclass(frozen=True, slots=True)
-class Path:
+class Path(NamedTuple):
     """`steps[i]` leads from `nodes[i]` to `nodes[i + 1]`."""
 
     nodes: tuple[int, ...]
@@ -36,7 +35,7 @@ class Path:
     pss: int
 
     def reversed(self) -> "Path":
-        return Path(self.nodes[::-1], tuple(step ^ 1 for step in self.steps[::-1]), self.pss)
+        return Path(self.nodes[::-1], tuple([step ^ 1 for step in self.steps[::-1]]), self.pss)
 
 
 class EdgeSearch:
@@ -75,15 +74,13 @@ class EdgeSearch:
             if row == len(sources):
                 return
 
-    def paths(self, sources: Column, ends: Column) -> list[Path | None]:
-        """The best path for each pair, where this search has found one."""
+    def paths_back(self, sources: Column, ends: Column) -> list[Path | None]:
+        """The best path from each end back to its source, where this search has found one."""
         hops = self._automaton.hops
         traces = np.empty((len(sources), 2 * hops + 3), np.int64)
         _trace(self._space, sources, ends, traces)
         return [
-            Path(tuple(trace[: 2 * length + 1 : 2]), tuple(trace[1 : 2 * length : 2]), pss).reversed()
-            if length
-            else None
+            Path(tuple(trace[: 2 * length + 1 : 2]), tuple(trace[1 : 2 * length : 2]), pss) if length else None
             for length, pss, *trace in traces.tolist()
         ]
 

@@ -98,13 +98,12 @@ class EdgeStep:
             for node, terms in ((self._leg.start, share.starts), (self._leg.end, share.ends)):
                 if terms is not None:
                     chosen = chosen[among(rows[chosen, node], terms)]
-            found = share.search.paths(rows[chosen, self._leg.start], rows[chosen, self._leg.end])
+            found = share.search.paths_back(rows[chosen, self._leg.start], rows[chosen, self._leg.end])
             for row, path in zip(chosen.tolist(), found, strict=True):
-                paths[row] = path.reversed() if path and self._leg.from_object else path
+                paths[row] = path.reversed() if path and not self._leg.from_object else path
         pairs = rows[:, [edge.subject, edge.object]].tolist()
         return [
-            path or Path(tuple(pair), (forward(edge.predicate),), ONE)
-            for path, pair in zip(paths, pairs, strict=True)
+            path or Path(tuple(pair), (forward(edge.predicate),), ONE) for path, pair in zip(paths, pairs, strict=True)
         ]
 
     def _inexact(self, share: _Share, rows: Matrix) -> Iterator[Matrix]:

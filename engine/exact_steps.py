@@ -46,9 +46,7 @@ def in_graph(store: GraphStore, node: int) -> Step:
 
     def step(rows: Matrix) -> Iterator[Matrix]:
         first_group, terms = store.adjacency.first_group, rows[:, node]
-        yield rows.compress(
-            first_group.take(terms, mode="clip") < first_group.take(terms + 1, mode="clip"), axis=0
-        )
+        yield rows.compress(first_group.take(terms, mode="clip") < first_group.take(terms + 1, mode="clip"), axis=0)
 
     return step
 
@@ -84,9 +82,7 @@ def triple(store: GraphStore, start: int, link: int, end: int, *, end_is_bound: 
     return check if end_is_bound else expand
 
 
-def open_triple(
-    store: GraphStore, start: int, predicate: int, end: int, bound: set[int], *, incoming: bool
-) -> Step:
+def open_triple(store: GraphStore, start: int, predicate: int, end: int, bound: set[int], *, incoming: bool) -> Step:
     """A triple whose predicate is a variable. `bound` holds the nodes bound before it, `start` among them."""
     predicate_is_bound = predicate in bound
     end_is_bound = end in bound or end == predicate

@@ -47,9 +47,7 @@ def cheapest_order(estimates: Estimates) -> list[int]:
         _greedy_order(estimates, seen, np.zeros(count, np.int64), order)
     else:
         subsets = 1 << count
-        _exact_order(
-            estimates, seen, np.full(subsets, math.inf), np.ones(subsets), np.zeros(subsets, np.int64), order
-        )
+        _exact_order(estimates, seen, np.full(subsets, math.inf), np.ones(subsets), np.zeros(subsets, np.int64), order)
     return [int(pattern) for pattern in order]
 
 
@@ -142,9 +140,7 @@ def _greedy_order(estimates: Estimates, seen: RealBuffer, taken: Buffer, order: 
 
 
 @kernel
-def _price(
-    estimates: Estimates, order: Column, seen: RealBuffer, costs: RealBuffer, rows: RealBuffer
-) -> None:
+def _price(estimates: Estimates, order: Column, seen: RealBuffer, costs: RealBuffer, rows: RealBuffer) -> None:
     left = 1.0
     for place in range(len(order)):
         rows[place] = left

@@ -101,14 +101,10 @@ class LearnedWeighting:
             sets_by_classes.setdefault(classes, []).append(class_set)
         if len(sets_by_classes) == 1:
             return [(classes, None) for classes in sets_by_classes]
-        return [
-            (classes, node.values[np.isin(class_sets, sets)]) for classes, sets in sets_by_classes.items()
-        ]
+        return [(classes, node.values[np.isin(class_sets, sets)]) for classes, sets in sets_by_classes.items()]
 
     def _load_or_learn(self, topic: Topic, check: Callable[[], None]) -> list[Evidence]:
-        ends = (
-            ".".join(map(str, classes)) or "any" for classes in (topic.subject_classes, topic.object_classes)
-        )
+        ends = (".".join(map(str, classes)) or "any" for classes in (topic.subject_classes, topic.object_classes))
         name = f"learned-v{METHOD_VERSION}-seed{self._seed}/{topic.predicate}-{'-'.join(ends)}-{topic.hops}"
         if (stored := self._store.cache.load(name)) is not None:
             return [
@@ -116,10 +112,7 @@ class LearnedWeighting:
                 for hits, ends, *steps in stored["evidence"].reshape(-1, topic.hops + 2).tolist()
             ]
         learned = learn(self._store, topic, self._seed, check)
-        rows = [
-            (each.hits, each.ends, *each.schema, *[NO_STEP] * (topic.hops - len(each.schema)))
-            for each in learned
-        ]
+        rows = [(each.hits, each.ends, *each.schema, *[NO_STEP] * (topic.hops - len(each.schema))) for each in learned]
         self._store.cache.save(name, {"evidence": np.array(rows, np.int64).reshape(-1)})
         return learned
 

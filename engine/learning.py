@@ -56,9 +56,7 @@ def learn(store: GraphStore, topic: Topic, seed: int, check: Callable[[], None])
     graph = store.adjacency
     admitted = store.classes.admitted(topic.object_classes)
     subjects, objects = _sample_edges(store, topic, admitted, seed)
-    few, many = (
-        np.array(list(dict.fromkeys(subjects[:size].tolist())), np.int64) for size in (FIRST_SAMPLE, None)
-    )
+    few, many = (np.array(list(dict.fromkeys(subjects[:size].tolist())), np.int64) for size in (FIRST_SAMPLE, None))
     trails = np.empty((topic.hops * path_sampling.WALK_TRAILS + 1, 4), np.int64)
     visits = np.empty((2, path_sampling.END_SLOTS), np.int64)
 
@@ -76,9 +74,7 @@ def learn(store: GraphStore, topic: Topic, seed: int, check: Callable[[], None])
         return Evidence(schema, hits, hits + round(misses))
 
     learned = []
-    for schema in _frequent_schemas(
-        graph, topic, subjects[:FIRST_SAMPLE], objects[:FIRST_SAMPLE], seed, check
-    ):
+    for schema in _frequent_schemas(graph, topic, subjects[:FIRST_SAMPLE], objects[:FIRST_SAMPLE], seed, check):
         evidence = measure(schema, few, 1)
         if evidence.hits > MEASURE_AGAIN_ABOVE * evidence.ends:
             evidence = measure(schema, many, _SECOND_SLICES)
@@ -87,17 +83,13 @@ def learn(store: GraphStore, topic: Topic, seed: int, check: Callable[[], None])
     return learned
 
 
-def _sample_edges(
-    store: GraphStore, topic: Topic, admitted_objects: Mask, seed: int
-) -> tuple[Int64s, Int64s]:
+def _sample_edges(store: GraphStore, topic: Topic, admitted_objects: Mask, seed: int) -> tuple[Int64s, Int64s]:
     graph = store.adjacency
     sources = store.sources(forward(topic.predicate))
     sources = sources[store.classes.admitted(topic.subject_classes)[graph.class_set[sources]]]
     rows, objects = lookups.all_neighbours(graph, sources, forward(topic.predicate))
     subjects = sources[rows]
-    fitting = (
-        (objects < graph.node_count) & (objects != subjects) & admitted_objects[graph.class_set[objects]]
-    )
+    fitting = (objects < graph.node_count) & (objects != subjects) & admitted_objects[graph.class_set[objects]]
     edges = np.flatnonzero(fitting)
     chosen = np.random.default_rng(seed).choice(edges, min(len(edges), SECOND_SAMPLE), replace=False)
     return subjects[chosen], objects[chosen]
@@ -123,9 +115,7 @@ def _frequent_schemas(
             schema = tuple(step for step in padded if step != path_sampling.NO_STEP)
             pairs_joined[schema if source == subject else reversed_schema(schema)] += 1
     del pairs_joined[(forward(topic.predicate),)]
-    return sorted(pairs_joined, key=lambda schema: (-pairs_joined[schema], len(schema), schema))[
-        :MOST_SCHEMAS
-    ]
+    return sorted(pairs_joined, key=lambda schema: (-pairs_joined[schema], len(schema), schema))[:MOST_SCHEMAS]
 
 
 def reversed_schema(schema: Schema) -> Schema:

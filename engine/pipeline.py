@@ -121,9 +121,7 @@ class Pipeline:
                 step = self._edge_step(leg, end in self._bound)
             case OpenTriple(_, predicate, _):
                 self._scan(start, None)
-                step = exact_steps.open_triple(
-                    store, start, predicate, end, self._bound, incoming=leg.from_object
-                )
+                step = exact_steps.open_triple(store, start, predicate, end, self._bound, incoming=leg.from_object)
             case PathTriple(_, path, _, between_variables):
                 path = inverse(path) if leg.from_object else path
                 self._scan(start, first_steps(path))
@@ -165,9 +163,7 @@ class Pipeline:
             if node.values is not None and not drawn_from_values:
                 self._steps.append(exact_steps.among_values(index, node.values))
             if node.classes:
-                self._steps.append(
-                    exact_steps.of_classes(self._store, index, node, subclasses=query.admits_subclasses)
-                )
+                self._steps.append(exact_steps.of_classes(self._store, index, node, subclasses=query.admits_subclasses))
         if self._on_distinct and query.distinct is not None and query.distinct <= self._bound:
             self._steps.append(self._on_distinct)
             self._on_distinct = None

@@ -99,9 +99,7 @@ def follow(
                     yield rows + start, ends
 
 
-def _reach(
-    graph: Adjacency, path: Repeat, sources: Column, deadline: Deadline
-) -> Iterator[tuple[Int64s, Int64s]]:
+def _reach(graph: Adjacency, path: Repeat, sources: Column, deadline: Deadline) -> Iterator[tuple[Int64s, Int64s]]:
     reached = KeyTable(2, deadline)
     frontier = np.column_stack([np.arange(len(sources)), sources])
     if path.allows_zero:

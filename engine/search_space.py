@@ -19,16 +19,11 @@ NONE = -1
 # through those neighbours rather than end at them. `done` counts the neighbours already taken.
 # `twin` links the paths that reach one node in one state. `left` and `right` are its place in the heap.
 _PATH = np.dtype(
-    [
-        (name, np.int32)
-        for name in ("node", "state", "parent", "step", "twin", "move", "done", "bound", "left", "right")
-    ]
+    [(name, np.int32) for name in ("node", "state", "parent", "step", "twin", "move", "done", "bound", "left", "right")]
 )
 # `reach` is the bound at which a match was found. It never rises along a list; `pss` can be lower.
 _MATCH = np.dtype([(name, np.int32) for name in ("node", "path", "step", "pss", "reach", "next")])
-_STREAM = np.dtype(
-    [("top", np.int32), ("first", np.int32), ("last", np.int32), ("penalty", np.int64)], align=True
-)
+_STREAM = np.dtype([("top", np.int32), ("first", np.int32), ("last", np.int32), ("penalty", np.int64)], align=True)
 # A slot is free while its `entry` is 0, and otherwise holds an index plus 1.
 _SLOT = np.dtype([("key", np.int64), ("tag", np.int32), ("entry", np.int32)])
 

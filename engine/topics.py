@@ -29,9 +29,7 @@ class Topics:
         self._census = functools.lru_cache(maxsize=256)(self._take_census)
         self.anchor_classes = functools.lru_cache(maxsize=65536)(self._anchor_classes)
 
-    def frequent(
-        self, predicate: int, least_edges: int
-    ) -> dict[tuple[tuple[int, ...], tuple[int, ...]], int]:
+    def frequent(self, predicate: int, least_edges: int) -> dict[tuple[tuple[int, ...], tuple[int, ...]], int]:
         """The (subject classes, object classes) that queries are likely to need, with their edge counts."""
         census = self._census(predicate)
         subject_sets, object_sets = census.class_sets
@@ -51,7 +49,9 @@ class Topics:
         census = self._census(predicate)
         edges = census.edges * classes.admitted(other_classes)[census.class_sets[1 - role]]
         candidates = classes.with_superclasses(classes.declared_in(class_set)).tolist()
-        for candidate in sorted(candidates, key=lambda each: (classes.membership(each).size, -each)):
+        # A class and its only subclass have the same members. The subclass is the one that queries name.
+        sizes = {each: (classes.membership(each).size, len(classes.membership(each).family)) for each in candidates}
+        for candidate in sorted(candidates, key=sizes.__getitem__):
             if edges[classes.admitted((candidate,))[census.class_sets[role]]].sum() >= LEAST_EDGES:
                 return (candidate,)
         return ()

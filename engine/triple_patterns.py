@@ -23,9 +23,7 @@ def matching_triples(
         return
     query = QueryGraph(
         nodes=tuple(QueryNode(None if term is None else np.array([term])) for term in terms),
-        patterns=(
-            OpenTriple(0, 1, 2) if predicate is None else Triple(0, store.predicate_number(predicate), 2),
-        ),
+        patterns=(OpenTriple(0, 1, 2) if predicate is None else Triple(0, store.predicate_number(predicate), 2),),
     )
     pipeline = Pipeline(store, query, decompose(store, query), Deadline(math.inf, 2**63))
     for piece in pipeline.run(pipeline.start_rows()):

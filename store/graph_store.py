@@ -85,9 +85,7 @@ class GraphStore:
         """Every subject and object, in id order."""
         terms = np.arange(self.term_count)
         first_group = self.adjacency.first_group
-        only_predicates = self.predicate_ids[
-            first_group[self.predicate_ids] == first_group[self.predicate_ids + 1]
-        ]
+        only_predicates = self.predicate_ids[first_group[self.predicate_ids] == first_group[self.predicate_ids + 1]]
         return np.delete(terms, only_predicates)
 
     def edge_count(self, step: int) -> int:

@@ -23,9 +23,7 @@ _TERMS_AT_ONCE = 100_000
 def build_index(file: HdtFile, dictionary: Dictionary, advance: Callable[[], None]) -> Arrays:
     """Calls `advance` after each of the `STAGES`."""
     if dictionary.size > MOST_TERMS:
-        raise GraphFileError(
-            f"{file.path}: it has {dictionary.size:,} terms. sgq reads up to {MOST_TERMS:,}."
-        )
+        raise GraphFileError(f"{file.path}: it has {dictionary.size:,} terms. sgq reads up to {MOST_TERMS:,}.")
     kinds = dictionary.survey()
     advance()
     subjects, predicates, objects = read_triples(file, dictionary)

@@ -34,9 +34,7 @@ def outside(tmp_path_factory):
 @pytest.fixture(scope="module")
 def environment(outside):
     """Without git's variables, which would point it at the checkout when a hook runs the tests."""
-    inherited = {
-        name: value for name, value in os.environ.items() if not name.startswith(("GIT_", "PYTHONPATH"))
-    }
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(("GIT_", "PYTHONPATH"))}
     # Both installs go to one place, so the second finds the kernels that the first compiled.
     return {**inherited, "NUMBA_CACHE_DIR": str(outside / "kernels")}
 
@@ -83,7 +81,5 @@ def test_an_install_queries_and_serves_the_sample(source, request, outside, envi
     expected = sample.query(QUERY)
     assert call(command, "query", QUERY, **options) == expected.serialize(format="tsv").decode()
     with serving(command=command, **options) as server:
-        response = httpx.get(
-            server.root + "/sparql", params={"query": QUERY}, trust_env=False, timeout=PATIENCE
-        )
+        response = httpx.get(server.root + "/sparql", params={"query": QUERY}, trust_env=False, timeout=PATIENCE)
     assert response.content == expected.serialize(format="json")

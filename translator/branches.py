@@ -5,11 +5,14 @@ import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from sgq.core.errors import LimitError
-from sgq.translator.algebra import Bgp, Element, Group, Matched, TriplePattern, Union, Values, variables_of
+from sgq.engine.scores import SUBCLASS_PENALTY, solution_scores
+from sgq.translator.algebra import Bgp, Element, Group, Matched, Select, TriplePattern, Union, Values, variables_of
 from sgq.translator.context import Context
 from sgq.translator.pins import Pins, both
-from sgq.translator.query_graphs import GraphMaker, Translated
+from sgq.translator.query_graphs import GraphMaker, Translated, is_class_constraint
 from sgq.translator.scope import mentioned
 
 
@@ -36,6 +39,44 @@ def branches_of(context: Context, where: Group, kept: Collection[str] | None) ->
         )
     branches = [_branch(context, group, kept) for group in _alternatives(where)]
     return branches if any(branch.translated for branch in branches) else [Branch(None, where)]
+
+
+def best_inherited_score(context: Context, group: Group) -> int:
+    """The most that a solution of the group can score if it owes a class to a subclass; 0 if none can."""
+    memberships = [
+        context.store.classes.membership(context.terms.id_of(class_name))
+        for _, _, class_name in _class_constraints(group)
+    ]
+    if all(len(each.family) == 1 for each in memberships):
+        return 0
+    # With no UNION, every solution pays for each class that no node declares.
+    paid = 1 if _count(group) > 1 else max(sum(not each.declared.any() for each in memberships), 1)
+    return int(solution_scores(np.zeros(1, np.int64), np.array([paid * SUBCLASS_PENALTY]), 0)[0])
+
+
+def has_sub_select(group: Group) -> bool:
+    return any(isinstance(element, Select) for element in _joined(group))
+
+
+def as_written(group: Group) -> Group:
+    """The group with no class admitting its subclasses, outside sub-selects."""
+
+    def exact(element: Element) -> Element:
+        match element:
+            case Bgp():
+                return Bgp(element.triples, False, element.pins)
+            case Group():
+                return as_written(element)
+            case Union():
+                return Union(tuple(map(as_written, element.branches)))
+        return element
+
+    return Group(tuple(map(exact, group.elements)), group.filters)
+
+
+def _class_constraints(group: Group) -> set[TriplePattern]:
+    loose = (element for element in _joined(group) if isinstance(element, Bgp) and element.loose)
+    return {triple for bgp in loose for triple in bgp.triples if is_class_constraint(triple)}
 
 
 def _joined(element: Element) -> Iterator[Element]:
@@ -95,9 +136,7 @@ def _without(group: Group, anchored: set[TriplePattern], *, bind: bool) -> Group
             elements.append(_without(element, anchored, bind=bind))
         elif isinstance(element, Bgp) and element.loose and not anchored.isdisjoint(element.triples):
             if bind:
-                names = (
-                    name for triple in element.triples if triple in anchored for name in variables_of(triple)
-                )
+                names = (name for triple in element.triples if triple in anchored for name in variables_of(triple))
                 elements.append(Matched({name: matched_column(name) for name in names}))
             if others := tuple(triple for triple in element.triples if triple not in anchored):
                 elements.append(Bgp(others, element.loose, element.pins))

@@ -51,6 +51,4 @@ class Context:
 
     @functools.cached_property
     def now(self) -> Term:
-        return literal(
-            datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z"), XSD + "dateTime"
-        )
+        return literal(datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z"), XSD + "dateTime")

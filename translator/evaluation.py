@@ -46,10 +46,7 @@ class Evaluator:
         unsafe = sensitive(group).intersection(visible) if visible else set()
         hidden = {name: self._context.hidden_name() for name in sorted(unsafe)}
         seed = seed.renamed(hidden)
-        steps = [
-            functools.partial(self._apply, element, substituted)
-            for element in self._ordered(group, seed.places)
-        ]
+        steps = [functools.partial(self._apply, element, substituted) for element in self._ordered(group, seed.places)]
         for piece in depth_first(steps, seed, self._passing):
             piece = self.expressions.filter(group.filters, piece)
             yield piece.unified(hidden).without(*hidden.values()) if hidden else piece
@@ -146,9 +143,7 @@ class Evaluator:
             return list(group.elements)
         ordered: list[Element] = []
         bound = set(bound_before)
-        for fixed, run in itertools.groupby(
-            group.elements, lambda each: isinstance(each, Optional | Minus | Bind)
-        ):
+        for fixed, run in itertools.groupby(group.elements, lambda each: isinstance(each, Optional | Minus | Bind)):
             waiting = list(run)
             while waiting:
                 free = not fixed and 1 < len(waiting) <= _MOST_REORDERED

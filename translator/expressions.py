@@ -48,9 +48,7 @@ class Expressions:
         if isinstance(expression, Variable):
             return self._variable(expression, table)
         values, which = self.distinct_values(expression, table)
-        return self._context.terms.ids_of([None if value is None else term_of(value) for value in values])[
-            which
-        ]
+        return self._context.terms.ids_of([None if value is None else term_of(value) for value in values])[which]
 
     def distinct_values(self, expression: Expression, table: Table) -> tuple[list[Value | None], Int64s]:
         """The results for the distinct inputs, and which of them each row has."""

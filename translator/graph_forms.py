@@ -25,9 +25,7 @@ def construct(context: Context, columns: Mapping[str, Sequence[Term | None]], co
         values = {name: column[row] for name, column in columns.items()}
         values.update((name, context.new_blank_node()) for name in sorted(blanks))
         for pattern in template:
-            subject, predicate, object = (
-                values[part] if isinstance(part, Variable) else part for part in pattern
-            )
+            subject, predicate, object = (values[part] if isinstance(part, Variable) else part for part in pattern)
             if (
                 subject
                 and predicate
@@ -53,9 +51,7 @@ def describe(context: Context, table: Table) -> list[Triple]:
         frontier = []
         for rows, predicates, objects in lookups.edges(store.adjacency, subjects, incoming=False):
             context.deadline.check()
-            terms = [
-                store.terms_of(ids) for ids in (subjects[rows], store.predicate_ids[predicates], objects)
-            ]
+            terms = [store.terms_of(ids) for ids in (subjects[rows], store.predicate_ids[predicates], objects)]
             triples += zip(*terms, strict=True)
             if len(triples) > context.limits.rows:
                 raise too_many_rows(context)

@@ -22,9 +22,7 @@ def grouped(context: Context, expressions: Expressions, select: Select, table: T
             table = table.with_column(key.variable, expressions.ids(key.expression, table))
     keys = KeyTable(len(names), context.deadline)
     groups = keys.insert(table.matrix(names))
-    result = (
-        table.take(np.maximum.accumulate(groups).searchsorted(np.arange(keys.count))) if len(table) else table
-    )
+    result = table.take(np.maximum.accumulate(groups).searchsorted(np.arange(keys.count))) if len(table) else table
     if not names and not len(table):
         result = UNIT
     for each in select.aggregates:
@@ -41,9 +39,7 @@ def _aggregated(
     else:
         members = expressions.ids(spec.argument, table)[:, np.newaxis]
     if spec.distinct:
-        first = KeyTable(members.shape[1] + 1, context.deadline).insert_new(
-            np.column_stack([groups, members])
-        )
+        first = KeyTable(members.shape[1] + 1, context.deadline).insert_new(np.column_stack([groups, members]))
         groups, members = groups[first], members[first]
     if spec.name == "COUNT":
         counted = groups if spec.argument is None else groups[members[:, 0] != UNBOUND]
@@ -61,9 +57,7 @@ def _aggregated(
         context.deadline.check()
         try:
             results.append(
-                term_of(
-                    aggregate(spec.name, [values[each] for each in which[start:end].tolist()], spec.separator)
-                )
+                term_of(aggregate(spec.name, [values[each] for each in which[start:end].tolist()], spec.separator))
             )
         except ExpressionError:
             results.append(None)

@@ -37,20 +37,14 @@ class HashJoin:
             for key, index in self._indexed(tuple(shared[place] for place in bound)):
                 groups = index.keys.find(part.matrix(key))
                 # A variable that the left binds keeps its value. The others take the right's.
-                added = [
-                    name
-                    for name in index.table.places
-                    if name not in shared or shared.index(name) not in bound
-                ]
+                added = [name for name in index.table.places if name not in shared or shared.index(name) not in bound]
                 for mine, theirs in pair_ranges(index.starts[groups], index.lengths[groups]):
                     yield part.take(mine).with_columns(added, index.table.take(theirs).matrix(added))
 
     def _indexed(self, names: tuple[str, ...]) -> list[tuple[list[str], _Index]]:
         if names not in self._indexes:
             self._indexes[names] = [
-                self._index(
-                    [names[place] for place in bound], self.table if rows is None else self.table.take(rows)
-                )
+                self._index([names[place] for place in bound], self.table if rows is None else self.table.take(rows))
                 for bound, rows in by_boundness(self.table.matrix(names))
             ]
         return self._indexes[names]
@@ -59,6 +53,4 @@ class HashJoin:
         keys = KeyTable(len(key), self._deadline)
         groups = keys.insert(table.matrix(key))
         lengths = np.bincount(groups, minlength=keys.count + 1)
-        return key, _Index(
-            keys, table.take(groups.argsort(kind="stable")), lengths.cumsum() - lengths, lengths
-        )
+        return key, _Index(keys, table.take(groups.argsort(kind="stable")), lengths.cumsum() - lengths, lengths)

@@ -1,7 +1,7 @@
 """The paths behind a solution, in terms, and as the text of `?why`."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,7 @@ from sgq.store.graph_store import GraphStore
 from sgq.store.terms import Term
 
 
-@dataclass(frozen=True, slots=True)
-class TermPath:
+class TermPath(NamedTuple):
     """`predicates[i]` joins `nodes[i]` to `nodes[i + 1]`, from subject to object if `forwards[i]`."""
 
     nodes: tuple[Term, ...]

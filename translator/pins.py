@@ -32,9 +32,7 @@ def conjuncts(condition: Expression) -> Iterator[Expression]:
 
 def _pins(condition: Expression) -> Pins:
     match condition:
-        case Call("=" | "SAMETERM", (Variable() as name, other) | (other, Variable() as name)) if _is_iri(
-            other
-        ):
+        case Call("=" | "SAMETERM", (Variable() as name, other) | (other, Variable() as name)) if _is_iri(other):
             return {name: frozenset([str(other)])}
         case Call("IN", (Variable() as name, *others)) if all(map(_is_iri, others)):
             return {name: frozenset(map(str, others))}

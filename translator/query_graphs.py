@@ -72,21 +72,15 @@ class GraphMaker:
             else:
                 patterns.append(self._pattern(triple, node_of, edges))
         graph = QueryGraph(
-            nodes=tuple(
-                QueryNode(self._values_of(end), tuple(sorted(classes.get(end, ())))) for end in node_of
-            ),
+            nodes=tuple(QueryNode(self._values_of(end), tuple(sorted(classes.get(end, ())))) for end in node_of),
             patterns=tuple(patterns),
             admits_subclasses=subclasses,
-            distinct=None
-            if needed is None
-            else frozenset(node_of[name] for name in needed if name in node_of),
+            distinct=None if needed is None else frozenset(node_of[name] for name in needed if name in node_of),
         )
         return Translated(graph, {end: index for end, index in node_of.items() if isinstance(end, Variable)})
 
     def _values_of(self, end: Term) -> Int64s | None:
-        return (
-            self._values.get(end) if isinstance(end, Variable) else np.array([self._context.terms.id_of(end)])
-        )
+        return self._values.get(end) if isinstance(end, Variable) else np.array([self._context.terms.id_of(end)])
 
     def _pin(self, name: Term, values: Int64s) -> None:
         self._values[name] = np.intersect1d(self._values[name], values) if name in self._values else values
@@ -97,11 +91,7 @@ class GraphMaker:
             if not isinstance(subject, Variable) or not _is_constant(predicate):
                 continue
             values = self._values_of(object)
-            if (
-                values is None
-                or object in self._anchors
-                or not (isinstance(object, Variable) or is_literal(object))
-            ):
+            if values is None or object in self._anchors or not (isinstance(object, Variable) or is_literal(object)):
                 continue
             step = backward(self._predicate(str(predicate)))
             if lookups.degrees(graph, values, step).max(initial=0) <= MOST_PINNED_BY_LITERAL:
@@ -172,7 +162,7 @@ def _connected_part(triples: list[TriplePattern]) -> tuple[list[TriplePattern], 
     reached: set[Term] = set()
     for triple in part:
         reached.update(end for end in _ends(triple) if not is_literal(end))
-        apart = []
+        apart: list[TriplePattern] = []
         for other in rest:
             (apart if reached.isdisjoint(_ends(other)) else part).append(other)
         rest = apart

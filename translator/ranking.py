@@ -8,7 +8,8 @@ from sgq.core.arrays import Column, Int64s
 from sgq.engine.assembly import Assembly
 from sgq.engine.scores import ONE
 from sgq.store.lookups import LARGEST_PIECE
-from sgq.translator.branches import Branch, matched_column
+from sgq.translator.algebra import Group
+from sgq.translator.branches import Branch, as_written, best_inherited_score, has_sub_select, matched_column
 from sgq.translator.context import Context
 from sgq.translator.evaluation import Evaluator
 from sgq.translator.table import UNIT, Table
@@ -46,7 +47,7 @@ class Ranking:
     def pieces(self, *, in_rounds: bool) -> Iterator[Table | None]:
         """`None` marks each point at which `settled` may have fallen."""
         for branch in self._plain:
-            for piece in self._evaluator.group(branch.rest, UNIT):
+            for piece in self._unsearched(branch.rest):
                 yield piece
                 if not self.has_edges:
                     yield None
@@ -68,6 +69,20 @@ class Ranking:
         return table.take(
             _sorted_rows(ONE - scores, (self._context.terms.tie_keys(table.column(name)) for name in names))
         )
+
+    def _unsearched(self, group: Group) -> Iterator[Table]:
+        """Declared classes come before inherited ones, so that a LIMIT need not wait for the last solution."""
+        scores = self._context.traces.scores
+        inherited = best_inherited_score(self._context, group)
+        if not inherited:
+            yield from self._evaluator.group(group, UNIT)
+            return
+        for piece in self._evaluator.group(as_written(group), UNIT):
+            yield piece.where(scores(piece) == ONE)
+        if not self.has_edges and not has_sub_select(group):
+            self.settled = inherited
+        for piece in self._evaluator.group(group, UNIT):
+            yield piece.where(scores(piece) < ONE)
 
     def _pull(self, assembly: Assembly, branch: Branch, least: int) -> Iterator[Table]:
         assert branch.translated is not None

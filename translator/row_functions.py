@@ -35,13 +35,9 @@ class Compiler:
                 return _connective(arguments, decisive=name == "||")
             case "IN":
                 equal, tested = FUNCTIONS["="], arguments[0]
-                return _connective(
-                    [_strict(equal, [tested, other]) for other in arguments[1:]], decisive=True
-                )
+                return _connective([_strict(equal, [tested, other]) for other in arguments[1:]], decisive=True)
             case "BOUND":
-                return _coalesce(
-                    [lambda row: boolean(arguments[0](row) is not None), lambda _: boolean(False)]
-                )
+                return _coalesce([lambda row: boolean(arguments[0](row) is not None), lambda _: boolean(False)])
             case "IF":
                 return lambda row: arguments[1 if truth(arguments[0](row)) else 2](row)
             case "COALESCE":

@@ -53,9 +53,7 @@ def certain(element: Element) -> set[str]:
         case Union():
             return set.intersection(*map(certain, element.branches))
         case Values(variables, rows):
-            return {
-                name for place, name in enumerate(variables) if all(row[place] is not None for row in rows)
-            }
+            return {name for place, name in enumerate(variables) if all(row[place] is not None for row in rows)}
     return set()
 
 

@@ -53,9 +53,7 @@ class Selection:
         if select.distinct and select.order:
             table = self._with_best_traces(table)
         if select.order:
-            table = table.take(
-                np.lexsort([self._order_ranks(each, table) for each in reversed(select.order)])
-            )
+            table = table.take(np.lexsort([self._order_ranks(each, table) for each in reversed(select.order)]))
         if select.distinct:
             table = table.where(self._new_key_table().insert_new(table.matrix(self._projected)))
         return table.slice(select.offset, self._stop).only([*self._projected, *traces.columns_of(table)])
@@ -81,7 +79,7 @@ class Selection:
             elif waiting and (wanted is not None or (in_order and select.keys is None)):
                 table = concatenate(waiting)
                 final = context.traces.scores(table) >= ranking.settled
-                # Without query edges, `settled` never falls, so a row that is not final now never will be.
+                # Without query edges, a row is final when it comes, or not before the end.
                 waiting = [table.where(~final)] if ranking.has_edges else []
                 if select.distinct:
                     seen.insert(table.where(final).matrix(self._projected))

@@ -43,11 +43,7 @@ class TermIds:
         found = iter(self._store.terms_of(ids[stored]))
         first_extra = self._store.term_count
         return [
-            None
-            if each == UNBOUND
-            else next(found)
-            if each < first_extra
-            else self._extra[each - first_extra]
+            None if each == UNBOUND else next(found) if each < first_extra else self._extra[each - first_extra]
             for each in ids.tolist()
         ]
 

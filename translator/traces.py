@@ -73,6 +73,4 @@ class Traces:
 
 def columns_of(table: Table) -> list[str]:
     """A table's trace columns, oldest first."""
-    return sorted(
-        (name for name in table.places if name.startswith(_PREFIX)), key=lambda name: (len(name), name)
-    )
+    return sorted((name for name in table.places if name.startswith(_PREFIX)), key=lambda name: (len(name), name))

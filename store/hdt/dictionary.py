@@ -21,9 +21,7 @@ class Dictionary:
         self.size = 0
         for part in (file.shared, file.subjects, file.predicates, file.objects):
             blocks = part.blocks
-            rows.append(
-                (self.size, part.count, part.start, part.length, part.block_size, blocks.start, blocks.width)
-            )
+            rows.append((self.size, part.count, part.start, part.length, part.block_size, blocks.start, blocks.width))
             self.size += part.count
         self._sections = frozen(np.array(rows, np.int64))
         self.first_predicate = file.shared.count + file.subjects.count

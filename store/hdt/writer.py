@@ -17,14 +17,10 @@ _BLOCK_SIZE = 16
 _VOID = "http://rdfs.org/ns/void#"
 
 
-def write_hdt(
-    triples: Iterable[tuple[Term, Term, Term]], path: Path, *, base: str = encoding.DEFAULT_BASE
-) -> None:
+def write_hdt(triples: Iterable[tuple[Term, Term, Term]], path: Path, *, base: str = encoding.DEFAULT_BASE) -> None:
     encoded = {(encode(s), encode(p), encode(o)) for s, p, o in triples}
     subjects, predicates, objects = ({triple[role] for triple in encoded} for role in range(3))
-    sections = [
-        sorted(terms) for terms in (subjects & objects, subjects - objects, predicates, objects - subjects)
-    ]
+    sections = [sorted(terms) for terms in (subjects & objects, subjects - objects, predicates, objects - subjects)]
     subject_id = _numbered(sections[0] + sections[1])
     predicate_id = _numbered(sections[2])
     object_id = _numbered(sections[0] + sections[3])
@@ -40,9 +36,7 @@ def write_hdt(
     with replacing(path) as file:
         file.write(_control_block(encoding.GLOBAL, encoding.CONTAINER_FORMAT))
         file.write(_control_block(encoding.HEADER, "ntriples", length=len(header)) + header)
-        file.write(
-            _control_block(encoding.DICTIONARY, encoding.DICTIONARY_FORMAT, mapping=1, sizeStrings=text_bytes)
-        )
+        file.write(_control_block(encoding.DICTIONARY, encoding.DICTIONARY_FORMAT, mapping=1, sizeStrings=text_bytes))
         file.writelines(map(_section, sections))
         file.write(_control_block(encoding.TRIPLES, encoding.TRIPLES_FORMAT, order=1))
         file.write(_bitmap_triples(np.array(ids, np.int64).reshape(-1, 3)))

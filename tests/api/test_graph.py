@@ -27,9 +27,7 @@ def test_a_bad_setting_names_its_valid_values(sample, name, values, valid):
 
 
 def test_an_unknown_setting_lists_the_known_ones(sample):
-    with pytest.raises(
-        sgq.SettingError, match=r"hop is not a setting. Choose from mode, weights, tau, hops, k"
-    ):
+    with pytest.raises(sgq.SettingError, match=r"hop is not a setting. Choose from mode, weights, tau, hops, k"):
         sample.query("ASK {}", hop=2)
 
 

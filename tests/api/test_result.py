@@ -91,9 +91,7 @@ def test_scores_and_paths_stand_beside_their_rows(sample):
     beetle = [row.car for row in result].index(dbr.Volkswagen_Beetle)
     nodes = (dbr.Volkswagen_Beetle, dbr.Wolfsburg, dbr.Germany)
     assert 0.68 <= result.scores[beetle] < 1
-    assert result.paths[beetle] == [
-        sgq.Path(nodes, (dbo.assembly, dbo.country), (True, True), result.scores[beetle])
-    ]
+    assert result.paths[beetle] == [sgq.Path(nodes, (dbo.assembly, dbo.country), (True, True), result.scores[beetle])]
 
 
 def test_an_unknown_term_matches_nothing_and_is_noted(cars):

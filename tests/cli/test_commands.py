@@ -63,9 +63,7 @@ def test_notes_go_to_standard_error(run):
         (["serve", "text.ttl", "--port", "0"], "text.ttl: this is not an HDT file"),
     ],
 )
-def test_bad_input_exits_with_2_and_one_line_that_names_the_cause(
-    run, tmp_path, monkeypatch, arguments, cause
-):
+def test_bad_input_exits_with_2_and_one_line_that_names_the_cause(run, tmp_path, monkeypatch, arguments, cause):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "cut.hdt").write_bytes(write_turtle(":a :p :b .", tmp_path / "whole.hdt").read_bytes()[:-9])
     (tmp_path / "text.ttl").write_text("<a:s> <a:p> <a:o> .")

@@ -54,9 +54,7 @@ def test_get_form_and_direct_post_give_the_rows_that_python_gets(client, sample,
     for response in (
         get(client, query, route),
         client.post(route, data={"query": query}),
-        client.post(
-            route, content=query, headers={"Content-Type": "application/sparql-query; charset=UTF-8"}
-        ),
+        client.post(route, content=query, headers={"Content-Type": "application/sparql-query; charset=UTF-8"}),
     ):
         assert response.content == expected.serialize(format="json")
         assert response.headers["SGQ-Complete"] == "true"

@@ -93,9 +93,7 @@ def test_forcing_another_split_changes_no_row(case, monkeypatch, k):
     def any_order(estimates):
         order, waiting = [], list(range(len(estimates.size)))
         while waiting:
-            order.append(
-                rng.choice([each for each in waiting if price(estimates, [*order, each])[0][-1] < 1e300])
-            )
+            order.append(rng.choice([each for each in waiting if price(estimates, [*order, each])[0][-1] < 1e300]))
             waiting.remove(order[-1])
         return order
 

@@ -19,9 +19,7 @@ def short(term):
 
 @pytest.fixture(scope="module")
 def run(sample):
-    return functools.cache(
-        lambda number, **settings: sample.query(FILES[number].read_text("utf-8"), **settings)
-    )
+    return functools.cache(lambda number, **settings: sample.query(FILES[number].read_text("utf-8"), **settings))
 
 
 @pytest.fixture(scope="module")
@@ -33,9 +31,7 @@ def oxigraph():
 
 def names(result):
     """Each row without its score and path."""
-    return [
-        tuple(short(row[name]) for name in result.vars if str(name) not in ("pss", "why")) for row in result
-    ]
+    return [tuple(short(row[name]) for name in result.vars if str(name) not in ("pss", "why")) for row in result]
 
 
 def cars(result):

@@ -28,9 +28,7 @@ def path(tmp_path):
 def builds(monkeypatch):
     """The paths that were indexed."""
     paths, build = [], indexing.build_index
-    monkeypatch.setattr(
-        indexing, "build_index", lambda file, *rest: paths.append(file.path) or build(file, *rest)
-    )
+    monkeypatch.setattr(indexing, "build_index", lambda file, *rest: paths.append(file.path) or build(file, *rest))
     return paths
 
 

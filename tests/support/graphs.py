@@ -10,9 +10,7 @@ from sgq.store.rdf_text import parse_triples
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
-needs_shared = pytest.mark.skipif(
-    not SHARED.is_dir(), reason="the real graphs and suites in ../shared are missing"
-)
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real graphs and suites in ../shared are missing")
 
 EX = "http://example.org/"
 PREFIXES = f"""

@@ -38,9 +38,7 @@ class Question:
         ]
 
     def sparql(self, projection=None, patterns=None):
-        return (
-            f"SELECT {projection or ' '.join(self.variables)} {{ {' '.join(patterns or self.patterns())} }}"
-        )
+        return f"SELECT {projection or ' '.join(self.variables)} {{ {' '.join(patterns or self.patterns())} }}"
 
 
 class Oracle:
@@ -100,9 +98,7 @@ class Oracle:
                 for each in classes:
                     score *= self.class_factor(bound[end], each)
             if score > 0:
-                found[tuple(bound[name] for name in question.variables)] = (
-                    score if score == 1 else min(score, 0.999)
-                )
+                found[tuple(bound[name] for name in question.variables)] = score if score == 1 else min(score, 0.999)
         return found
 
     @staticmethod

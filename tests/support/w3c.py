@@ -69,9 +69,7 @@ def cases():
     found = []
     for path in sorted((SHARED / "w3c").glob("sparql1?/*/manifest.ttl")):
         manifest = _Triples(path)
-        for entry in (
-            each for head in manifest.values(MANIFEST + "entries") for each in manifest.members(head)
-        ):
+        for entry in (each for head in manifest.values(MANIFEST + "entries") for each in manifest.members(head)):
             kind = manifest.one(entry, RDF + "type").removeprefix(MANIFEST).removesuffix("11")
             name = f"{path.parent.parent.name}/{path.parent.name}/{entry.rpartition('#')[2]}"
             action = manifest.one(entry, MANIFEST + "action")
@@ -97,9 +95,7 @@ def expected_result(path):
         root = ElementTree.parse(path).getroot()
         if (answer := root.find(RESULTS + "boolean")) is not None:
             return answer.text.strip() == "true"
-        return [
-            {each.get("name"): _xml_term(each[0]) for each in row} for row in root.iter(RESULTS + "result")
-        ]
+        return [{each.get("name"): _xml_term(each[0]) for each in row} for row in root.iter(RESULTS + "result")]
     if path.suffix == ".srj":
         return json_result(json.loads(path.read_bytes()))
     if path.suffix == ".tsv":
@@ -117,9 +113,7 @@ def expected_result(path):
     solutions.sort(key=lambda each: int(split_literal(graph.one(each, RESULT_SET + "index") or '"0"').text))
     return [
         {
-            split_literal(graph.one(binding, RESULT_SET + "variable")).text: graph.one(
-                binding, RESULT_SET + "value"
-            )
+            split_literal(graph.one(binding, RESULT_SET + "variable")).text: graph.one(binding, RESULT_SET + "value")
             for binding in graph.all(solution, RESULT_SET + "binding")
         }
         for solution in solutions
@@ -143,13 +137,7 @@ def json_result(document):
 
 
 def _term(kind, text, datatype, language):
-    return (
-        text
-        if kind == "uri"
-        else f"_:{text}"
-        if kind == "bnode"
-        else literal(text, datatype or "", language or "")
-    )
+    return text if kind == "uri" else f"_:{text}" if kind == "bnode" else literal(text, datatype or "", language or "")
 
 
 def _xml_term(element):
@@ -194,9 +182,7 @@ def same_rows(first, second, *, ordered):
             return True
         for index in unused:
             if shape(first[place]) == shape(second[index]):
-                more = pairs | {
-                    (term, second[index][name]) for name, term in first[place].items() if is_blank(term)
-                }
+                more = pairs | {(term, second[index][name]) for name, term in first[place].items() if is_blank(term)}
                 one_to_one = len(more) == len({a for a, _ in more}) == len({b for _, b in more})
                 if one_to_one and match(place + 1, unused - {index}, more):
                     return True

@@ -35,9 +35,7 @@ class Writer:
         p, q = rng.choices(PREDICATES, k=2)
         if rng.random() < 0.12:
             return f"{self.end()} a {rng.choice([':A', ':B', *VARIABLES])} ."
-        path = rng.choice(
-            [f"^{p}", f"{p}/{q}", f"{p}+", f"({p}/^{q})+", f"{p}/{q}*", f"{p}/{q}?", f"!({p}|:v|a)"]
-        )
+        path = rng.choice([f"^{p}", f"{p}/{q}", f"{p}+", f"({p}/^{q})+", f"{p}/{q}*", f"{p}/{q}?", f"!({p}|:v|a)"])
         verb = rng.choices([p, ":v", rng.choice(VARIABLES), path], [12, 3, 1, 2])[0]
         return f"{self.end()} {verb} {self.end()} ."
 
@@ -97,9 +95,7 @@ class Writer:
 
 
 def solutions(result):
-    return Counter(
-        frozenset((str(name), from_rdflib(term)) for name, term in row.items()) for row in result.bindings
-    )
+    return Counter(frozenset((str(name), from_rdflib(term)) for name, term in row.items()) for row in result.bindings)
 
 
 @pytest.fixture(params=range(12))
@@ -118,8 +114,7 @@ def test_exact_mode_agrees_with_oxigraph(case):
         theirs = peer.query(PREFIXES + query)
         names = theirs.variables
         expected = Counter(
-            frozenset((name.value, spelled(row[name])) for name in names if row[name] is not None)
-            for row in theirs
+            frozenset((name.value, spelled(row[name])) for name in names if row[name] is not None) for row in theirs
         )
         assert solutions(ask(graph, query, mode="exact")) == expected, query
         answered += bool(expected)

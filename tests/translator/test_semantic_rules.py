@@ -1,4 +1,4 @@
-"""What a query means in semantic mode, rule by rule, on a graph whose confidences can be worked out by hand."""
+"""What a query means in semantic mode, rule by rule, on a graph whose confidences are easy to work out."""
 
 import pytest
 from graphs import EX, ask, rows
@@ -126,7 +126,8 @@ def test_patterns_count_as_one_across_optional(graph):
 
 
 def test_each_union_branch_counts_with_the_patterns_around_it(graph):
-    query = "SELECT ?car ?pss { ?car :assembly ?c { ?car :maker ?m VALUES ?c { :Germany } } UNION { VALUES ?c { :Italy } } }"
+    union = "{ ?car :maker ?m VALUES ?c { :Germany } } UNION { VALUES ?c { :Italy } }"
+    query = f"SELECT ?car ?pss {{ ?car :assembly ?c {union} }}"
     assert rows(graph, query) == [("golf", "1.0"), ("duetto", "1.0"), ("isetta", "0.9"), ("panda", "0.8")]
 
 
@@ -237,3 +238,12 @@ def test_whatever_writes_or_reaches_outside_is_refused(graph, query, cause):
 
 def test_from_may_name_the_graph_that_is_served(graph):
     assert rows(graph, f"SELECT ?car ?pss FROM <urn:sgq:graph> {{ {GERMAN} }}") == BOTH
+
+
+def test_a_limit_stops_a_cross_product_of_inherited_classes_early(graph_from):
+    turtle = ":Coupe rdfs:subClassOf :Car . :Car rdfs:subClassOf :Thing . :only a :Car ."
+    graph = graph_from(
+        turtle + "".join(f":n{n} a :Coupe ." for n in range(3000)), limits=sgq.Limits(memory_bytes=2**24)
+    )
+    assert ask(graph, "SELECT * { ?a a :Thing . ?b a :Thing } LIMIT 2").scores == [0.9801, 0.9801]
+    assert ask(graph, "SELECT * { ?a a :Car . ?b a :Car } LIMIT 2").scores == [1, 0.99]

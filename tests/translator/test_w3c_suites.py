@@ -18,9 +18,7 @@ pytestmark = needs_shared
 
 def cases_of(kind):
     return [
-        pytest.param(case, id=case.name)
-        for case in w3c.cases()
-        if case.kind == kind and not case.needs_named_graphs
+        pytest.param(case, id=case.name) for case in w3c.cases() if case.kind == kind and not case.needs_named_graphs
     ]
 
 

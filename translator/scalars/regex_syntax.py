@@ -222,9 +222,7 @@ class _Translator:
 
     def _deeper(self, depth: int) -> int:
         if depth == MAX_DEPTH:
-            raise LimitError(
-                f"The pattern {quoted(self.pattern)} is past the limit of {MAX_DEPTH} nested brackets."
-            )
+            raise LimitError(f"The pattern {quoted(self.pattern)} is past the limit of {MAX_DEPTH} nested brackets.")
         return depth + 1
 
     def _next(self) -> str:

@@ -123,9 +123,7 @@ def iri(text: str) -> Value:
 
 
 def string(text: str, language: str = "") -> Value:
-    return Value(
-        literal(text, "", language), Kind.TAGGED if language else Kind.STRING, text, None, "", language
-    )
+    return Value(literal(text, "", language), Kind.TAGGED if language else Kind.STRING, text, None, "", language)
 
 
 def boolean(flag: bool) -> Value:

@@ -58,9 +58,7 @@ class ExpressionReader:
     def _aggregate(self, node: Any, name: str, aggregates: list[Aggregate] | None) -> Variable:
         name = "GROUP_CONCAT" if name == "GroupConcat" else name.upper()
         if aggregates is None:
-            raise self._terms.error(
-                f"{name} can only stand in SELECT, HAVING or ORDER BY, and not nested.", name
-            )
+            raise self._terms.error(f"{name} can only stand in SELECT, HAVING or ORDER BY, and not nested.", name)
         operand, separator = part(node, "vars"), part(node, "separator")
         aggregate = Aggregate(
             Variable(f"#aggregate{len(aggregates)}"),
@@ -77,8 +75,4 @@ def _listed(operand: Any) -> list[Any]:
     if isinstance(operand, list | ParseResults):
         return list(operand)
     # An empty list of arguments is read as `rdf:nil`.
-    return (
-        []
-        if operand is None or (isinstance(operand, rdflib.URIRef) and operand == rdflib.RDF.nil)
-        else [operand]
-    )
+    return [] if operand is None or (isinstance(operand, rdflib.URIRef) and operand == rdflib.RDF.nil) else [operand]

@@ -117,9 +117,7 @@ class _Lexer:
                 prefix, _, local = name["name"].partition(":")
                 if local:
                     raise lexed.error("PREFIX needs a name that ends in a colon.", _offset(name))
-                lexed.prefixes[prefix] = self._iri(
-                    self._expect("iri", "PREFIX needs an IRI in angle brackets.")
-                )
+                lexed.prefixes[prefix] = self._iri(self._expect("iri", "PREFIX needs an IRI in angle brackets."))
             elif word in _UPDATES:
                 raise UnsupportedQueryError(READ_ONLY)
             else:

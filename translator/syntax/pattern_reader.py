@@ -80,9 +80,7 @@ class PatternReader:
             if cells == [rdflib.RDF.nil]:
                 cells = []
             if len(cells) != len(variables) or len(set(variables)) != len(variables):
-                raise self._terms.error(
-                    "each row of VALUES needs one value for each distinct variable.", "VALUES"
-                )
+                raise self._terms.error("each row of VALUES needs one value for each distinct variable.", "VALUES")
             rows.append(tuple(self._cell(cell) for cell in cells))
             self._offered += [(name, term) for name, term in zip(variables, rows[-1], strict=True) if term]
         return Values(variables, tuple(rows))
@@ -100,9 +98,7 @@ class PatternReader:
                 self.bound.add(name)
                 if name[0] == "#" and self._blank_blocks.setdefault(name, block) is not block:
                     label = self._terms.blank_label(name)
-                    raise self._terms.error(
-                        f"{label} stands in two basic graph patterns. Use a variable.", label
-                    )
+                    raise self._terms.error(f"{label} stands in two basic graph patterns. Use a variable.", label)
         return Bgp(tuple(triples), loose)
 
     def _element(self, node: Any, before: list[Element], loose: bool) -> Element:

@@ -18,6 +18,7 @@ from sgq.translator.algebra import (
     Query,
     Select,
     Variable,
+    variables_of,
 )
 from sgq.translator.scope import in_scope
 from sgq.translator.syntax.grammar import parse_tree
@@ -52,7 +53,7 @@ class _QueryReader:
             where = part(tree, "where")
             short_form = where is not None and where.name == "FakeGroupGraphPatten"
             template = self._patterns.triples if short_form else terms.triples(parts(tree, "template"))
-            wanted = (name for triple in template for name in triple if name[0] == "?")
+            wanted = (name for triple in template for name in variables_of(triple) if name[0] == "?")
             select = dataclasses.replace(select, projection=tuple(dict.fromkeys(wanted)))
         elif form == "DESCRIBE":
             described = tuple(map(terms.term, parts(tree, "var"))) or select.projection
@@ -93,9 +94,7 @@ class _QueryReader:
         if not projection:
             visible = [*in_scope(where), *(values.variables if values else ())]
             left_out = self._annotations - self._patterns.bound
-            projection = tuple(
-                name for name in dict.fromkeys(visible) if name[0] == "?" and name not in left_out
-            )
+            projection = tuple(name for name in dict.fromkeys(visible) if name[0] == "?" and name not in left_out)
         if values and keys is None:
             where, values = Group((values, where)), None
         return Select(
@@ -112,9 +111,7 @@ class _QueryReader:
             limit=self._count(node, "limit"),
         )
 
-    def _projection(
-        self, items: list[Any], aggregates: list[Aggregate]
-    ) -> tuple[tuple[str, ...], tuple[Bind, ...]]:
+    def _projection(self, items: list[Any], aggregates: list[Aggregate]) -> tuple[tuple[str, ...], tuple[Bind, ...]]:
         names, computed = [], []
         for item in items:
             target = part(item, "evar")
@@ -153,9 +150,7 @@ class _QueryReader:
         visible = set(in_scope(where)) if keys is None and computed else {key.variable for key in keys or ()}
         for bind in computed:
             if bind.variable in visible:
-                raise self._terms.error(
-                    f"AS needs a new variable, and {bind.variable} is in use.", bind.variable
-                )
+                raise self._terms.error(f"AS needs a new variable, and {bind.variable} is in use.", bind.variable)
         if keys is None:
             return
         if not projection and "Select" in node.name:

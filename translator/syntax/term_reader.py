@@ -61,9 +61,7 @@ class TermReader:
         name, inner = getattr(node, "name", ""), part(node, "part")
         if name in ("PathAlternative", "PathSequence"):
             operands = tuple(map(self._path, parts(node, "part")))
-            return (
-                operands[0] if len(operands) == 1 else PathOperation("/" if "Seq" in name else "|", operands)
-            )
+            return operands[0] if len(operands) == 1 else PathOperation("/" if "Seq" in name else "|", operands)
         if name == "PathElt":
             modifier = part(node, "mod")
             return PathOperation(modifier, (self._path(inner),)) if modifier else self._path(inner)

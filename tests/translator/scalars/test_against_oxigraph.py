@@ -52,9 +52,7 @@ DIFFERENCES = [
 
 
 def is_known_difference(name, arguments):
-    return any(
-        name in names.split() and re.search(form, " ".join(arguments)) for names, form, _ in DIFFERENCES
-    )
+    return any(name in names.split() and re.search(form, " ".join(arguments)) for names, form, _ in DIFFERENCES)
 
 
 def oxigraph(store, name, arguments):

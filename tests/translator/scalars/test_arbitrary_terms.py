@@ -70,9 +70,7 @@ def takes(function, count):
     return False
 
 
-ARITIES = {
-    name: [count for count in range(5) if takes(function, count)] for name, function in FUNCTIONS.items()
-}
+ARITIES = {name: [count for count in range(5) if takes(function, count)] for name, function in FUNCTIONS.items()}
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=300)

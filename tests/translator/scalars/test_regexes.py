@@ -43,9 +43,7 @@ def test_a_pattern_means_what_it_does_in_xpath(call, text, pattern, flags, expec
     assert call("REGEX", *strings(text, pattern, flags)).native is expected
 
 
-@pytest.mark.parametrize(
-    "pattern", ["(", ")", "[a", "[]", "[z-a]", "*", "a{2,1}", "\\", r"\1", "(?R)", r"\p{inf}"]
-)
+@pytest.mark.parametrize("pattern", ["(", ")", "[a", "[]", "[z-a]", "*", "a{2,1}", "\\", r"\1", "(?R)", r"\p{inf}"])
 def test_an_invalid_pattern_is_a_type_error(call, pattern):
     assert call("REGEX", *strings("a", pattern)) is None
 
@@ -58,9 +56,7 @@ def test_patterns_that_both_dialects_share_match_as_in_python(call):
     generator = random.Random(1)
     atoms = ["a", "b", "A", ".", "[ab]", "[^a]", "[^b]", r"\d", r"\S", r"[^\s]", "(a|b1)", "([^a]|[^b])"]
     for _ in range(1000):
-        pieces = [
-            generator.choice(atoms) + generator.choice(["", "", "|", "*", "+?", "{2}"]) for _ in range(3)
-        ]
+        pieces = [generator.choice(atoms) + generator.choice(["", "", "|", "*", "+?", "{2}"]) for _ in range(3)]
         pattern, flags = f"^({''.join(pieces)})$", generator.choice(["", "i"])
         for _ in range(5):
             text = "".join(generator.choices("abB1 ", k=generator.randint(1, 4)))

@@ -111,7 +111,10 @@ VALID = [
 ]
 
 
-@given(st.sampled_from(VALID), st.lists(st.tuples(st.integers(0, 40), st.integers(0, 1), st.sampled_from(TOKENS)), max_size=2))
+@given(
+    st.sampled_from(VALID),
+    st.lists(st.tuples(st.integers(0, 40), st.integers(0, 1), st.sampled_from(TOKENS)), max_size=2),
+)
 def test_a_mangled_query_is_answered_or_refused_with_one_of_our_errors(sample, text, changes):
     tokens = text.split()
     for place, removed, token in changes:
