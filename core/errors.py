@@ -9,6 +9,14 @@ class GraphFileError(SgqError):
     """A graph file is missing, damaged or in a form that sgq does not read."""
 
 
+class VectorFileError(SgqError):
+    """A file of predicate vectors is missing, damaged, made for another graph, or cannot be written."""
+
+
+class TrainingError(SgqError):
+    """Predicate vectors cannot be trained: pykeen is missing, or the graph or the model does not allow it."""
+
+
 class SettingError(SgqError, ValueError):
     """A setting has a value outside its valid ones."""
 

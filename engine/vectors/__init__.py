@@ -1,0 +1,1 @@
+"""Predicate vectors: training them, and reading the files that hold them."""
