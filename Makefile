@@ -1,5 +1,6 @@
 PYTHON ?= python3
 PORT ?= 8000
+TORCH ?= torch==2.13.0
 BIN := .venv/bin
 FOLDERS := core store engine translator endpoint cli queries
 
@@ -8,7 +9,7 @@ FOLDERS := core store engine translator endpoint cli queries
 serve: .venv/.runtime
 	$(BIN)/sgq serve $(if $(GRAPH),"$(GRAPH)") --port $(PORT)
 
-test: .venv/.dev
+test: .venv/.train
 	$(BIN)/pytest
 
 # mypy and import-linter need the package's shape, so the folders are linked into one tree.
@@ -20,9 +21,11 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	PYTHONPATH=build/shape $(BIN)/lint-imports --no-cache
 
-bench: .venv/.dev
+bench: .venv/.train
+	$(BIN)/python benchmarks/training.py
 	$(BIN)/python benchmarks/answers.py
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/time_bound.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sgq needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
@@ -35,3 +38,7 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	touch $@ .venv/.runtime
+
+.venv/.train: .venv/.dev
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check '$(TORCH)' --editable '.[train]'
+	touch $@
