@@ -17,13 +17,16 @@ from sgq.core.errors import (
     SettingError,
     SgqError,
     UnsupportedQueryError,
+    VectorFileError,
 )
 from sgq.core.limits import Limits
+from sgq.explanation import Explanation
 from sgq.graph import Graph, open
 from sgq.result import Path, Result
 from sgq.translator.unknown_terms import Note
 
 __all__ = [
+    "Explanation",
     "Graph",
     "GraphFileError",
     "LimitError",
@@ -38,5 +41,6 @@ __all__ = [
     "SettingError",
     "SgqError",
     "UnsupportedQueryError",
+    "VectorFileError",
     "open",
 ]

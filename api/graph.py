@@ -1,10 +1,12 @@
 """An opened graph, and the queries on it."""
 
 import os
+import shlex
+import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
 from rdflib.term import Node
 
@@ -12,35 +14,56 @@ from sgq.core.deadline import Deadline
 from sgq.core.errors import QueryError, QuerySyntaxError, SettingError
 from sgq.core.kernels import compile_kernels
 from sgq.core.limits import Limits
+from sgq.core.pace import Pace
 from sgq.core.progress import progress_bar
 from sgq.core.settings import Settings
+from sgq.engine.embedding import EmbeddingWeighting
 from sgq.engine.learned import LearnedWeighting
 from sgq.engine.triple_patterns import matching_triples
+from sgq.engine.vectors.files import load_vectors
+from sgq.engine.vectors.training import train_vectors
+from sgq.engine.weighting import Weighting
+from sgq.explanation import Explanation
 from sgq.rdflib_terms import from_rdflib, to_rdflib
 from sgq.result import Result
 from sgq.sample import sample_path
 from sgq.store.graph_store import GraphStore
-from sgq.translator.answers import Answer, answer
+from sgq.translator import answers
+from sgq.translator.context import Task
+from sgq.translator.explanation import explain
+
+FilePath: TypeAlias = str | os.PathLike[str]
 
 
 class QuerySettings(TypedDict, total=False):
     mode: Literal["semantic", "exact"] | None
-    weights: Literal["learned"] | None
+    weights: Literal["learned", "embedding"] | None
     tau: float | None
     hops: int | None
     k: int | None
+    time_bound_ms: float | None
     timeout: float | None
 
 
+class TrainingOptions(TypedDict, total=False):
+    model: str
+    seed: int
+    dimensions: int
+    epochs: int
+    progress: bool | None
+
+
 def open(
-    path: str | os.PathLike[str] | None = None,
+    path: FilePath | None = None,
     *,
+    vectors: FilePath | None = None,
     seed: int = 0,
     limits: Limits | None = None,
     progress: bool | None = None,
 ) -> "Graph":
     """Open an HDT file, or the sample graph. The first open of a file indexes it into the cache.
 
+    `vectors` is a file of predicate vectors for `weights="embedding"`.
     `seed` picks the samples that weights are learned from. `progress` shows or hides the progress of
     indexing; by default it is shown on a terminal.
     """
@@ -48,18 +71,25 @@ def open(
         raise SettingError(f"seed={seed} is not a seed. Choose a whole number from 0 to {2**32 - 1}.")
     if limits is not None and not isinstance(limits, Limits):
         raise SettingError(f"limits={limits!r} is not an sgq.Limits. Write, say, sgq.Limits(rows=1000).")
-    file = sample_path() if path is None else Path(os.path.expanduser(os.fsdecode(path)))
+    file = sample_path() if path is None else _path(path)
     store = GraphStore(file, progress=progress)
+    embedding = None if vectors is None else EmbeddingWeighting(store, load_vectors(_path(vectors), store))
     compile_kernels(progress=progress)
-    return Graph(store, seed, limits or Limits())
+    return Graph(store, seed, limits or Limits(), embedding, is_sample=path is None)
 
 
 class Graph:
     """Made by `sgq.open`. It is read-only, and any number of threads may query it at once."""
 
-    def __init__(self, store: GraphStore, seed: int, limits: Limits) -> None:
+    def __init__(
+        self, store: GraphStore, seed: int, limits: Limits, embedding: EmbeddingWeighting | None, *, is_sample: bool
+    ) -> None:
         self._store = store
         self._weighting = LearnedWeighting(store, seed)
+        self._embedding = embedding
+        self._is_sample = is_sample
+        self._pace = Pace()
+        self._clock = time.monotonic
         self.limits = limits
         self.path = store.path
 
@@ -71,8 +101,18 @@ class Graph:
 
     def query(self, text: str, **settings: Unpack[QuerySettings]) -> Result:
         """Answer a SPARQL query. A setting that is left out or `None` takes its default."""
-        checked = Settings.of(settings)
-        return Result(self._answer(text, checked, Deadline(checked.timeout, self.limits.memory_bytes)))
+        return Result(answers.answer(self._task(text, Settings.of(settings), "python")))
+
+    def stream(self, text: str, **settings: Unpack[QuerySettings]) -> Iterator[Result]:
+        """Ever better results from one continuing search, ending in the complete one.
+
+        The search runs only while the next result is awaited, so leaving the loop stops it.
+        """
+        return (Result(each) for each in answers.stream(self._task(text, Settings.of(settings), "python")))
+
+    def explain(self, text: str, **settings: Unpack[QuerySettings]) -> Explanation:
+        """Run the query, and report how it was answered."""
+        return Explanation(explain(self._task(text, Settings.of(settings), "python")))
 
     def triples(self, pattern: tuple[Node | None, Node | None, Node | None] = (None, None, None)) -> Iterator[Any]:
         """The triples that match exactly, as rdflib terms. `None` matches any term."""
@@ -93,10 +133,46 @@ class Graph:
             pool.shutdown(cancel_futures=True)
         return len(topics)
 
-    def _answer(self, text: str, settings: Settings, deadline: Deadline) -> Answer:
-        """For the endpoint and the command, which write terms out without making rdflib's of them."""
+    def train(self, output: FilePath, **options: Unpack[TrainingOptions]) -> None:
+        """What `sgq train` does. This graph then uses the vectors for `weights="embedding"`."""
+        trained = train_vectors(self._store, output, **options)
+        self._embedding = EmbeddingWeighting(self._store, load_vectors(trained.path, self._store))
+
+    def _task(self, text: str, settings: Settings, output: str, arrival: float | None = None) -> Task:
+        """Also for the endpoint and the command, which write terms out without making rdflib's of them."""
+        deadline = Deadline(
+            settings.timeout,
+            self.limits.memory_bytes,
+            time_bound_ms=settings.time_bound_ms,
+            clock=self._clock,
+            arrival=arrival,
+        )
         _require_text(text)
-        return answer(self._store, self._weighting, text, settings, self.limits, deadline)
+        return Task(
+            text=text,
+            settings=settings,
+            deadline=deadline,
+            output=output,
+            store=self._store,
+            weighting=self._weighting_for(settings),
+            limits=self.limits,
+            pace=self._pace,
+        )
+
+    def _weighting_for(self, settings: Settings) -> Weighting:
+        if settings.weights == "learned" or settings.mode == "exact":
+            return self._weighting
+        if self._embedding is None:
+            graph = "" if self._is_sample else f" {shlex.quote(self.path.name)}"
+            raise SettingError(
+                f"weights=embedding needs predicate vectors. Make them with `sgq train{graph} -o vectors.json`, "
+                'then pass `--vectors vectors.json`, or `vectors="vectors.json"` to sgq.open.'
+            )
+        return self._embedding
+
+
+def _path(path: FilePath) -> Path:
+    return Path(os.path.expanduser(os.fsdecode(path)))
 
 
 def _require_text(text: object) -> None:

@@ -23,13 +23,15 @@ from sgq.translator.unknown_terms import Note
 class Path:
     """How the graph matched one pattern.
 
-    `predicates[i]` joins `nodes[i]` to `nodes[i + 1]`: from subject to object if `forwards[i]`.
+    `predicates[i]` joins `nodes[i]` to `nodes[i + 1]`: from subject to object if `forwards[i]`. If the path
+    states a class that the graph does not, `inferred_from` is the predicate that suggested it.
     """
 
     nodes: tuple[Identifier, ...]
     predicates: tuple[Identifier, ...]
     forwards: tuple[bool, ...]
     pss: float
+    inferred_from: Identifier | None = None
 
 
 class Result(rdflib.query.Result):
@@ -39,6 +41,7 @@ class Result(rdflib.query.Result):
         super().__init__(answer.form)
         self._answer = answer
         self._replaced = False
+        self._made_rows: list[ResultRow] | None = None
         self.complete: bool = answer.complete
         self.notes: Sequence[Note] = answer.notes
         if answer.form == "SELECT":
@@ -51,6 +54,9 @@ class Result(rdflib.query.Result):
                 self.graph.bind(prefix, namespace)
             for triple in answer.triples:
                 self.graph.add(cast(Any, tuple(to_rdflib(triple))))
+        if answer.is_due:
+            self._made_rows = list(self._result_rows()) if answer.form == "SELECT" else []
+            answer.written()
 
     @functools.cached_property
     def scores(self) -> list[float]:
@@ -102,17 +108,20 @@ class Result(rdflib.query.Result):
         return None
 
     def __repr__(self) -> str:
+        cut = "" if self.complete else ", incomplete"
         if self.type == "ASK":
-            return f"<sgq.Result of ASK: {self.askAnswer}>"
+            return f"<sgq.Result of ASK: {self.askAnswer}{cut}>"
         noun = "row" if self.type == "SELECT" else "triple"
-        return f"<sgq.Result of {self.type}: {len(self):,} {noun}{'' if len(self) == 1 else 's'}>"
+        return f"<sgq.Result of {self.type}: {len(self):,} {noun}{'' if len(self) == 1 else 's'}{cut}>"
 
     def __len__(self) -> int:
         return len(self._answer) if self._has_own_rows() else super().__len__()
 
     def __iter__(self) -> Iterator[Any]:
         """rdflib's own iterator leaves out rows that bind nothing, which would put `scores` out of step."""
-        return self._result_rows() if self._has_own_rows() else super().__iter__()
+        if not self._has_own_rows():
+            return super().__iter__()
+        return self._result_rows() if self._made_rows is None else iter(self._made_rows)
 
     def _has_own_rows(self) -> bool:
         return self.type == "SELECT" and not self._replaced
@@ -134,4 +143,4 @@ def _path(path: TermPath) -> Path:
     nodes, predicates = (
         cast(tuple[Identifier, ...], tuple(to_rdflib(terms))) for terms in (path.nodes, path.predicates)
     )
-    return Path(nodes, predicates, path.forwards, path.pss)
+    return Path(nodes, predicates, path.forwards, path.pss, *to_rdflib([path.inferred_from]))

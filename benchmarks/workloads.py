@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
 
 
 def require_shared() -> None:
@@ -20,6 +21,11 @@ def require_shared() -> None:
 
 def graph_path(name: str) -> Path:
     return SHARED / "graphs" / f"{name}.hdt"
+
+
+def vectors_path(name: str) -> Path:
+    """Where training.py leaves them."""
+    return ROOT / "build" / "vectors" / f"{name}.json"
 
 
 def workload_path(name: str) -> Path:

@@ -56,6 +56,13 @@ def among(values: Column, members: Column) -> Mask:
     return found
 
 
+def offsets(sizes: Column) -> Int64s:
+    """Where each of several lists starts when they are laid end to end, and where the last one ends."""
+    starts = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=starts[1:])
+    return starts
+
+
 def spread(starts: Column, lengths: Column) -> Int64s:
     """The ranges `start, ..., start + length - 1`, one after another."""
     ends = lengths.cumsum()

@@ -1,8 +1,10 @@
-"""What stops a running query: its timeout, its memory limit, or a caller who left."""
+"""What stops a running query: its time bound, its timeout, its memory limit, or a caller who left."""
 
+import contextlib
+import math
 import time
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from numpy.typing import NDArray
 
@@ -12,16 +14,43 @@ from sgq.core.errors import LimitError, QueryCancelledError, QueryTimeoutError
 _TINY = 8192
 
 
-class Deadline:
-    """One query's allowance. Long operations call `check` between short slices of work."""
+class TimeIsUp(Exception):
+    """The time bound has stopped a search. The matches found so far are the answer, so users never see this."""
 
-    def __init__(self, timeout: float, memory_bytes: int, *, clock: Callable[[], float] = time.monotonic) -> None:
-        self._clock = clock
+
+class Deadline:
+    """One query's allowance. Long operations call `check` between short slices of work.
+
+    Times are seconds on `clock`. The answer is due at `due`, and the search must end at `stop_at`, which
+    whoever gathers its matches sets early enough to finish them.
+    """
+
+    def __init__(
+        self,
+        timeout: float,
+        memory_bytes: int,
+        *,
+        time_bound_ms: float | None = None,
+        clock: Callable[[], float] = time.monotonic,
+        arrival: float | None = None,
+    ) -> None:
+        self.clock = clock
+        self.arrival = clock() if arrival is None else arrival
+        self.is_bounded = time_bound_ms is not None
+        self.due = self.arrival + (time_bound_ms or math.inf) / 1000
+        self.stop_at = math.inf
         self._timeout = timeout
-        self._expiry = clock() + timeout
+        self._expiry = self.arrival + timeout
         self._memory_bytes = memory_bytes
         self._held = _Ledger()
         self._cancelled = False
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        """The time that a stream's reader takes does not count towards the timeout."""
+        start = self.clock()
+        yield
+        self._expiry += self.clock() - start
 
     def cancel(self) -> None:
         """Stop the query at its next check. Any thread may call this."""
@@ -30,7 +59,10 @@ class Deadline:
     def check(self) -> None:
         if self._cancelled:
             raise QueryCancelledError("The query was cancelled.")
-        if self._clock() > self._expiry:
+        now = self.clock()
+        if now >= self.stop_at:
+            raise TimeIsUp
+        if now > self._expiry:
             raise QueryTimeoutError(
                 f"The query ran past its timeout of {self._timeout:g} s. Add a LIMIT, raise tau, or raise timeout."
             )

@@ -9,17 +9,20 @@ from typing import Any, Literal, Self
 from sgq.core.errors import SettingError
 
 MODES = ("semantic", "exact")
-WEIGHTINGS = ("learned",)
+WEIGHTINGS = ("learned", "embedding")
 MOST_HOPS = 5
+
+_EMBEDDING_DEFAULTS: dict[str, Any] = {"tau": 0.8, "hops": 4}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settings:
     mode: Literal["semantic", "exact"] = "semantic"
-    weights: Literal["learned"] = "learned"
+    weights: Literal["learned", "embedding"] = "learned"
     tau: float = 0.68
     hops: int = 3
     k: int | None = None
+    time_bound_ms: float | None = None
     timeout: float = 60.0
 
     @classmethod
@@ -35,7 +38,8 @@ class Settings:
                     checked[name] = read(value)
                 except (ValueError, OverflowError):
                     raise SettingError(f"{name}={str(value)[:50]} is not {valid}.") from None
-        return cls(**checked)
+        defaults = _EMBEDDING_DEFAULTS if checked.get("weights") == "embedding" else {}
+        return cls(**{**defaults, **checked})
 
 
 NAMES = tuple(field.name for field in fields(Settings))
@@ -66,5 +70,6 @@ _READERS: dict[str, tuple[Callable[[object], Any], str]] = {
     "tau": (_number(float, 0, 1), "a least pss. Choose a number from 0 to 1"),
     "hops": (_number(int, 1, MOST_HOPS), f"a path length. Choose a whole number from 1 to {MOST_HOPS}"),
     "k": (_number(int, 1, math.inf), "a number of rows. Choose a whole number, 1 or more"),
+    "time_bound_ms": (_number(float, math.ulp(0), math.inf), "a duration. Choose a number of milliseconds above 0"),
     "timeout": (_number(float, math.ulp(0), math.inf), "a duration. Choose a number of seconds above 0"),
 }

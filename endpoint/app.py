@@ -3,8 +3,10 @@
 import asyncio
 import itertools
 import json
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 
+import orjson
 from fastapi import FastAPI, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse, PlainTextResponse, StreamingResponse
@@ -13,9 +15,13 @@ from starlette.requests import ClientDisconnect
 from sgq.core.deadline import Deadline
 from sgq.core.errors import QueryCancelledError, QueryTimeoutError, SgqError
 from sgq.core.settings import Settings
-from sgq.endpoint.protocol import RequestError, choose_format, read_operation
-from sgq.formats import formats_for
+from sgq.endpoint.protocol import RequestError, choose_format, choose_media_type, read_operation
+from sgq.explanation import Explanation
+from sgq.formats import RESULT_FORMATS, formats_for
 from sgq.graph import Graph
+from sgq.translator import answers
+from sgq.translator.context import Task
+from sgq.translator.explanation import explain
 from sgq.translator.unknown_terms import Note
 
 # Proxies refuse long headers.
@@ -34,11 +40,15 @@ def create_app(graph: Graph, running: set[Deadline]) -> FastAPI:
 
     @app.api_route("/sparql", methods=["GET", "POST"])
     async def sparql(request: Request) -> Response:
-        return await _respond(graph, running, request)
+        return await _respond(graph, running, request, _answered)
 
     @app.api_route("/exact/sparql", methods=["GET", "POST"])
     async def exact_sparql(request: Request) -> Response:
-        return await _respond(graph, running, request, mode="exact")
+        return await _respond(graph, running, request, _answered, mode="exact")
+
+    @app.api_route("/explain", methods=["GET", "POST"])
+    async def explained(request: Request) -> Response:
+        return await _respond(graph, running, request, _explained)
 
     @app.exception_handler(SgqError)
     async def refuse(_: Request, error: SgqError) -> Response:
@@ -51,27 +61,50 @@ def create_app(graph: Graph, running: set[Deadline]) -> FastAPI:
     return app
 
 
-async def _respond(graph: Graph, running: set[Deadline], request: Request, **forced: str) -> Response:
+async def _respond(
+    graph: Graph, running: set[Deadline], request: Request, work: Callable[[Task, str], Response], **forced: str
+) -> Response:
+    """Runs `work(task, accept)` off the event loop, until it is done or the client leaves."""
+    arrival = time.monotonic()
     operation = await read_operation(request, graph.limits)
-    settings = Settings.of({**operation.settings, **forced})
-    deadline = Deadline(settings.timeout, graph.limits.memory_bytes)
-
-    def work() -> Response:
-        answer = graph._answer(operation.query, settings, deadline)
-        chosen, media_type = choose_format(request.headers.get("accept", ""), formats_for(answer))
-        headers = {"SGQ-Complete": json.dumps(answer.complete), "Vary": "Accept"}
-        if answer.notes:
-            headers["SGQ-Notes"] = _notes_header(answer.notes)
-        return _response(chosen.write(answer), headers, media_type)
-
-    watcher = asyncio.create_task(_cancel_on_disconnect(request, deadline))
-    running.add(deadline)
+    accept = request.headers.get("accept", "")
+    output = choose_format(accept, RESULT_FORMATS)[0].name
+    task = graph._task(operation.query, Settings.of({**operation.settings, **forced}), output, arrival)
+    watcher = asyncio.create_task(_cancel_on_disconnect(request, task.deadline))
+    running.add(task.deadline)
     try:
-        return await run_in_threadpool(work)
+        return await run_in_threadpool(work, task, accept)
     finally:
-        running.remove(deadline)
+        running.remove(task.deadline)
         watcher.cancel()
-        deadline.cancel()
+        task.deadline.cancel()
+
+
+def _answered(task: Task, accept: str) -> Response:
+    answer = answers.answer(task)
+    chosen, media_type = choose_format(accept, formats_for(answer))
+    headers = {"SGQ-Complete": json.dumps(answer.complete), "Vary": "Accept"}
+    if answer.notes:
+        headers["SGQ-Notes"] = _notes_header(answer.notes)
+    if not answer.is_due:
+        return _response(chosen.write(answer), headers, media_type)
+    body = b"".join(chosen.write(answer))
+    answer.written()
+    return Response(body, headers=headers, media_type=media_type)
+
+
+def _explained(task: Task, accept: str) -> Response:
+    report = explain(task)
+    explanation = Explanation(report)
+    forms: dict[str, Callable[[], str | bytes]] = {
+        "application/json": lambda: orjson.dumps(explanation.as_dict()),
+        "text/plain": lambda: f"{explanation}\n",
+        "text/vnd.graphviz": explanation.dot,
+        "image/svg+xml": explanation.svg,
+    }
+    media_type = choose_media_type(accept, tuple(forms))
+    headers = {"SGQ-Complete": json.dumps(report.complete), "Vary": "Accept", "X-Content-Type-Options": "nosniff"}
+    return Response(forms[media_type](), headers=headers, media_type=media_type)
 
 
 async def _cancel_on_disconnect(request: Request, deadline: Deadline) -> None:

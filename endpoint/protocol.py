@@ -1,5 +1,6 @@
 """Reads a query and its settings from an HTTP request, and picks the format of the answer."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from urllib.parse import parse_qsl
@@ -62,13 +63,17 @@ async def read_operation(request: Request, limits: Limits) -> Operation:
 def choose_format(accept: str, formats: Mapping[str, Format]) -> tuple[Format, str]:
     """The format that `Accept` likes best and its media type, or else the default."""
     offers = {media_type: each for each in formats.values() for media_type in each.media_types}
+    media_type = choose_media_type(accept, tuple(offers))
+    return offers[media_type], media_type
+
+
+@functools.lru_cache(maxsize=256)
+def choose_media_type(accept: str, offers: tuple[str, ...]) -> str:
     try:
         # Among equals, mimeparse takes the last.
-        chosen = mimeparse.best_match(reversed(offers), accept)
+        return str(mimeparse.best_match(reversed(offers), accept) or offers[0])
     except (mimeparse.MimeTypeParseException, ValueError):
-        chosen = ""
-    media_type = chosen or next(iter(offers))
-    return offers[media_type], media_type
+        return offers[0]
 
 
 async def _body(request: Request, limits: Limits) -> bytes:

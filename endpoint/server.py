@@ -1,11 +1,13 @@
 """Runs the app on uvicorn."""
 
 import asyncio
+import gc
 import logging
 import socket
 import sys
 
 import uvicorn
+from fastapi.concurrency import run_in_threadpool
 
 from sgq.core.deadline import Deadline
 from sgq.core.errors import SettingError
@@ -43,6 +45,10 @@ class _Server(uvicorn.Server):
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
+        # The first call imports anyio's backend, which must not count against a query's time bound.
+        await run_in_threadpool(gc.collect)
+        # Otherwise each full collection would walk every loaded module, and pause a query for 50 ms.
+        gc.freeze()
         print(self._greeting, file=sys.stderr, flush=True)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:

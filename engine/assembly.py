@@ -8,18 +8,18 @@ no match that has not been returned scores more. A caller who has enough rows ab
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from sgq.core.arrays import Int64s, Matrix
 from sgq.core.deadline import Deadline
 from sgq.core.settings import Settings
-from sgq.engine.class_paths import class_paths
+from sgq.core.stopwatch import Stopwatch
+from sgq.engine.class_matches import class_paths
 from sgq.engine.decomposition import Leg, decompose
-from sgq.engine.edge_search import Path
-from sgq.engine.edge_step import Cutoff, EdgeStep
+from sgq.engine.edge_search import EdgeSearch, Path, Wanted
+from sgq.engine.edge_step import Cutoff, EdgeStep, Searching
 from sgq.engine.key_table import ABSENT, KeyTable
 from sgq.engine.pipeline import Pipeline
-from sgq.engine.query_graph import DEFICIT, EXTRA_COLUMNS, PENALTY, QueryEdge, QueryGraph
+from sgq.engine.query_graph import DEFICIT, PENALTY, QueryEdge, QueryGraph
+from sgq.engine.scheduling import Scheduler
 from sgq.engine.scores import ONE, least_pss, solution_scores
 from sgq.engine.weighting import EdgeWeights, Weighting
 from sgq.store.graph_store import GraphStore
@@ -39,7 +39,7 @@ class Matches:
 
 
 class Assembly:
-    """`order` forces the order of the patterns, which changes the time and never the result."""
+    """With `eager`, matches are handed on as the searches meet them, for a caller who may stop at any time."""
 
     def __init__(
         self,
@@ -49,20 +49,25 @@ class Assembly:
         settings: Settings,
         deadline: Deadline,
         *,
-        order: Sequence[int] | None = None,
+        eager: bool = False,
     ) -> None:
+        self.query = query
+        self.stopwatch = Stopwatch()
         self._store = store
-        self._query = query
         self._weighting = weighting
-        self._settings = settings
+        self._hops = settings.hops
         self._deadline = deadline
-        self._cutoff = Cutoff(len(query.edges))
-        self._edge_steps: list[EdgeStep] = []
+        self._cutoff = Cutoff(len(query.edges), least_pss(settings.tau))
+        scheduler = Scheduler(self._searches_ahead, self.stopwatch, eager=eager)
+        self._searching = Searching(store, query, self._weigh, self._cutoff, scheduler, deadline)
+        self.edge_steps: list[EdgeStep] = []
         self._distinct = sorted(query.distinct or ())
         free = {index for index, node in enumerate(query.nodes) if not node.is_constant}
         drops_nodes = query.distinct is not None and not free <= query.distinct
         self._returned = KeyTable(len(self._distinct), deadline) if drops_nodes else None
-        self.legs = decompose(store, query, order=order)
+        self._returned_before = 0
+        with self.stopwatch("decomposition"):
+            self.legs = decompose(store, query)
         self._pipeline = Pipeline(
             store,
             query,
@@ -72,13 +77,9 @@ class Assembly:
             on_distinct=self._skip_returned if drops_nodes else None,
         )
         self.threshold = ONE
+        self.rounds = 0
         self._stride = _FIRST_STRIDE
         self._last_work = 0
-
-    @property
-    def expanded(self) -> int:
-        """How many graph nodes the searches have reached so far."""
-        return sum(step.expanded for step in self._edge_steps)
 
     def next_cutoff(self) -> int:
         """A cut-off that should take a few times the work of the last round. The first is for exact matches."""
@@ -86,37 +87,45 @@ class Assembly:
             return ONE
         return max(min(self.threshold, self._cutoff.least - self._stride // self._cutoff.edge_count), 1)
 
-    def pull(self, least: int) -> Matches:
-        """All matches that score at least `least` and have not been returned yet, in no order."""
+    def pull(self, least: int) -> Iterator[Matches]:
+        """One round: the matches that score at least `least` and have not been returned yet, in no order.
+
+        Under `distinct`, a few worse matches may come with each combination's best.
+        """
         if least > self.threshold:
-            return Matches(self._pipeline.start_rows(0), np.empty(0, np.int64))
+            return
         cutoff, ceiling = self._cutoff, self.threshold
         cutoff.least, cutoff.threshold = least, 0
-        work_before = self._pipeline.rows_moved + self.expanded
-        pieces = list(self._pipeline.run(self._pipeline.start_rows()))
-        rows = np.concatenate(pieces) if pieces else self._pipeline.start_rows(0)
-        del pieces
-        scores = solution_scores(rows[:, DEFICIT], rows[:, PENALTY], cutoff.edge_count)
-        if least > 1 or ceiling < ONE:
-            cutoff.threshold = max(cutoff.threshold, int(scores.max(initial=0, where=scores < least)))
-            new = (scores >= least) & (scores <= ceiling)
-            rows, scores = rows.compress(new, axis=0), scores[new]
-        if self._returned is not None:
-            best_first = np.lexsort((*rows.T[:-EXTRA_COLUMNS][::-1], rows[:, PENALTY], rows[:, DEFICIT], -scores))
-            best = best_first[self._returned.insert_new(rows[:, self._distinct][best_first])]
-            rows, scores = rows.take(best, axis=0), scores[best]
+        self.rounds += 1
+        self._returned_before = self._returned.count if self._returned else 0
+        work_before = self._work()
+        for rows in self._pipeline.run(self._pipeline.start_rows()):
+            scores = solution_scores(rows[:, DEFICIT], rows[:, PENALTY], cutoff.edge_count)
+            if least > 1 or ceiling < ONE:
+                cutoff.threshold = max(cutoff.threshold, int(scores.max(initial=0, where=scores < least)))
+                new = (scores >= least) & (scores <= ceiling)
+                rows, scores = rows.compress(new, axis=0), scores[new]
+            if self._returned is not None and least > 1:
+                self._returned.insert(rows.take(self._distinct, axis=1))
+            if len(rows):
+                yield Matches(rows, scores)
         self.threshold = cutoff.threshold
-        self._adjust_stride(self._pipeline.rows_moved + self.expanded - work_before)
-        return Matches(rows, scores)
+        self._adjust_stride(self._work() - work_before)
+
+    def prepare(self) -> None:
+        """Start to learn, in the background, whatever weights are missing."""
+        for step in self.edge_steps:
+            self._weighting.prepare(self.query, step.edge, self._hops)
 
     def paths(self, rows: Matrix) -> list[list[Path]]:
         """For each match: a path for each query edge, in the graph's order, then those of loose classes."""
-        by_edge = {step.edge: step.paths(rows) for step in self._edge_steps}
-        by_row = zip(*(by_edge[edge] for edge in self._query.edges), strict=True)
-        return [
-            [*edges, *classes]
-            for edges, classes in zip(by_row, class_paths(self._store, self._query, rows), strict=True)
-        ]
+        by_edge = {step.edge: step.paths(rows) for step in self.edge_steps}
+        by_row = zip(*(by_edge[edge] for edge in self.query.edges), strict=True)
+        by_class = class_paths(self._store, self.query, rows)
+        return [[*edges, *classes] for edges, classes in zip(by_row, by_class, strict=True)]
+
+    def _work(self) -> int:
+        return self._pipeline.rows_moved + sum(search.expanded for step in self.edge_steps for search in step.searches)
 
     def _adjust_stride(self, work: int) -> None:
         if work < max(2 * self._last_work, _LITTLE_WORK):
@@ -126,24 +135,24 @@ class Assembly:
         self._last_work = work
 
     def _skip_returned(self, rows: Matrix) -> Iterator[Matrix]:
-        if self._returned is not None and self._returned.count:
-            rows = rows.compress(self._returned.find(rows.take(self._distinct, axis=1)) == ABSENT, axis=0)
+        """Drops the rows whose combination had its best match in an earlier round."""
+        if self._returned is not None and self._returned_before:
+            numbers = self._returned.find(rows.take(self._distinct, axis=1))
+            rows = rows.compress((numbers == ABSENT) | (numbers >= self._returned_before), axis=0)
         yield rows
 
-    def _edge_step(self, leg: Leg, end_is_bound: bool) -> EdgeStep:
-        step = EdgeStep(
-            self._store,
-            self._query,
-            leg,
-            self._weigh,
-            self._cutoff,
-            self._deadline,
-            end_is_bound=end_is_bound,
-            least_pss=least_pss(self._settings.tau),
+    def _searches_ahead(self) -> list[tuple[EdgeSearch, Wanted]]:
+        ready = (
+            step
+            for step in self.edge_steps
+            if not self._deadline.is_bounded or self._weighting.prepare(self.query, step.edge, self._hops)
         )
-        self._edge_steps.append(step)
-        return step
+        return [each for step in ready for each in step.from_anchors()]
+
+    def _edge_step(self, leg: Leg, end_is_bound: bool) -> EdgeStep:
+        self.edge_steps.append(EdgeStep(self._searching, leg, end_is_bound=end_is_bound))
+        return self.edge_steps[-1]
 
     def _weigh(self, edge: QueryEdge) -> Sequence[EdgeWeights]:
-        subject, object = self._query.nodes[edge.subject], self._query.nodes[edge.object]
-        return self._weighting.weigh(subject, edge.predicate, object, self._settings.hops, self._deadline)
+        with self.stopwatch("weighing"):
+            return self._weighting.weigh(self.query, edge, self._hops, self._deadline)

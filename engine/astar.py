@@ -20,6 +20,7 @@ from sgq.engine.search_space import (
     PRUNED,
     STREAM_TAG,
     STREAMS,
+    PathRecord,
     Paths,
     Space,
     file_under,
@@ -28,17 +29,25 @@ from sgq.engine.search_space import (
     pop,
     push,
 )
-from sgq.engine.weighting import NO_STATE, Automaton
+from sgq.engine.weighting import NO_LINK, NO_STATE, Automaton
 from sgq.store.adjacency import Adjacency, groups_of, holds, neighbours_of, nodes_in
 
 
 class Goal(NamedTuple):
-    """`step` is the query edge as written, seen from the sources. `admitted` masks the ends' class sets."""
+    """`step` is the query edge as written, seen from the sources. `admitted` masks the ends' class sets.
+
+    The other fields are the weighting's `Barrier`.
+    """
 
     step: int
     admitted: Mask
     least_pss: int
     second_value_penalty: int
+    stopping_sets: Mask
+    stopping_link: int
+    other_stopping_link: int
+    source_link: int
+    end_link: int
 
 
 @subroutine
@@ -48,17 +57,32 @@ def _pss(penalty: int) -> int:
 
 @subroutine
 def _has_step(graph: Adjacency, node: int, step: int) -> bool:
+    if step == NO_LINK:
+        return False
     start, end = neighbours_of(graph, node, step)
     return start < end
 
 
 @subroutine
-def _move_penalty(graph: Adjacency, automaton: Automaton, state: int, first_group: int, move: int) -> int:
+def _stops(graph: Adjacency, goal: Goal, node: int) -> bool:
+    return bool(
+        goal.stopping_sets[graph.class_set[node]]
+        or _has_step(graph, node, goal.stopping_link)
+        or _has_step(graph, node, goal.other_stopping_link)
+    )
+
+
+@subroutine
+def _move_penalty(graph: Adjacency, automaton: Automaton, path: PathRecord, first_group: int, move: int) -> int:
     """The pss of ending with this move, or the bound on any path that goes on through it."""
-    after = automaton.successor[state, automaton.letter[graph.group_step[first_group + (move >> 1)]]]
+    letter = automaton.letter[graph.group_step[first_group + (move >> 1)]]
+    after = automaton.successor[path["state"], letter]
     if after == NO_STATE:
         return NEVER
-    return int(automaton.onward[after] if move & 1 else automaton.finish[after])
+    cost = path["cost"] + automaton.cost[letter]
+    if move & 1:
+        return int(automaton.onward[after] + cost // automaton.hops)
+    return int(automaton.finish[after] + cost // automaton.depth[after])
 
 
 @subroutine
@@ -67,10 +91,10 @@ def _queue(graph: Adjacency, automaton: Automaton, goal: Goal, space: Space, str
     path = space.paths[index]
     first, last = groups_of(graph, path["node"])
     made = path["move"]
-    made_penalty = -1 if made == NONE else _move_penalty(graph, automaton, path["state"], first, made)
+    made_penalty = -1 if made == NONE else _move_penalty(graph, automaton, path, first, made)
     best, best_penalty = NONE, NEVER
     for move in range(2 * (last - first)):
-        penalty = _move_penalty(graph, automaton, path["state"], first, move)
+        penalty = _move_penalty(graph, automaton, path, first, move)
         if penalty < best_penalty and (penalty > made_penalty or (penalty == made_penalty and move > made)):
             best, best_penalty = move, penalty
     if best == NONE:
@@ -94,7 +118,7 @@ def _visits(paths: Paths, path: int, node: int) -> bool:
 
 @subroutine
 def _adds_a_route(paths: Paths, index: int, inner: int, steps_left: int) -> bool:
-    """Whether some continuation could cross all of the path's twins, yet not the path itself.
+    """Whether some continuation could cross all twins that are as good as the path, yet not the path itself.
 
     Paths must be simple, so the first one to a node is not enough. This tries every way to block the
     twins with `steps_left` of their `inner` nodes: at most four ways, and three nodes.
@@ -104,7 +128,8 @@ def _adds_a_route(paths: Paths, index: int, inner: int, steps_left: int) -> bool
         left = steps_left
         twin = paths[index]["twin"]
         while twin != NONE:
-            if not (_visits(paths, twin, first) or _visits(paths, twin, second) or _visits(paths, twin, third)):
+            blocked = _visits(paths, twin, first) or _visits(paths, twin, second) or _visits(paths, twin, third)
+            if not blocked and paths[twin]["cost"] <= paths[index]["cost"]:
                 blocker = paths[twin]["parent"]
                 for _ in range(way % inner):
                     blocker = paths[blocker]["parent"]
@@ -135,6 +160,7 @@ def _extend(
     state = automaton.successor[space.paths[parent]["state"], automaton.letter[step]]
     depth = automaton.depth[state]
     path["node"], path["state"], path["parent"], path["step"], path["move"] = node, state, parent, step, NONE
+    path["cost"] = space.paths[parent]["cost"] + automaton.cost[automaton.letter[step]]
     path["twin"] = look_up(space.slots, stream, node, state) if depth > 1 else NONE
     needed = path["twin"] == NONE or _adds_a_route(space.paths, index, depth - 1, automaton.hops - depth)
     if needed and _queue(graph, automaton, goal, space, stream, index):
@@ -180,12 +206,15 @@ def _expand(graph: Adjacency, automaton: Automaton, goal: Goal, space: Space, st
     space.used[EXPANDED] += end - start
     if move & 1:
         for node in graph.neighbours[start:end]:
-            if not _visits(space.paths, index, node):
+            if _stops(graph, goal, node):
+                space.used[PRUNED] += 1
+            elif not _visits(space.paths, index, node):
                 _extend(graph, automaton, goal, space, stream, index, step, node)
         return 4 * (end - start + 1)
 
     ends_are_subjects = goal.step & 1 == 1 and goal.second_value_penalty > 0
-    lowered = _pss(_move_penalty(graph, automaton, path["state"], first_group, move) + goal.second_value_penalty)
+    lowered = _pss(_move_penalty(graph, automaton, path, first_group, move) + goal.second_value_penalty)
+    recorded = space.used[MATCHES]
     first_exact, last_exact = neighbours_of(graph, source, goal.step)
     for node in graph.neighbours[start:end]:
         if not goal.admitted[graph.class_set[node]] or _visits(space.paths, index, node):
@@ -193,10 +222,12 @@ def _expand(graph: Adjacency, automaton: Automaton, goal: Goal, space: Space, st
         pss = lowered if ends_are_subjects and _has_step(graph, node, goal.step ^ 1) else bound
         if (
             pss >= goal.least_pss
+            and (goal.end_link == NO_LINK or _has_step(graph, node, goal.end_link))
             and look_up(space.slots, stream, node, MATCH_TAG) == NONE
             and not holds(graph.neighbours, first_exact, last_exact, node)
         ):
             _record(space, stream, index, step, node, pss, bound)
+    space.used[PRUNED] += end - start - (space.used[MATCHES] - recorded)
     return end - start + 4
 
 
@@ -210,8 +241,11 @@ def _open(graph: Adjacency, automaton: Automaton, goal: Goal, space: Space, sour
     has_value = goal.step & 1 == 0 and _has_step(graph, source, goal.step)
     opened["penalty"] = goal.second_value_penalty if has_value else 0
     root = space.paths[index]
-    root["node"], root["state"], root["parent"], root["move"] = source, 0, NONE, NONE
-    if source < graph.node_count and _queue(graph, automaton, goal, space, stream, index):
+    root["node"], root["state"], root["parent"], root["move"], root["cost"] = source, 0, NONE, NONE, 0
+    can_start = source < graph.node_count and (
+        goal.source_link == NO_LINK or _has_step(graph, source, goal.source_link)
+    )
+    if can_start and _queue(graph, automaton, goal, space, stream, index):
         space.used[PATHS] += 1
     return int(stream)
 

@@ -1,6 +1,7 @@
 """Splits a query graph into sub-queries: paths that run from an anchor, or a bound node, towards the pivot."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
@@ -114,3 +115,27 @@ def _sizes(store: GraphStore, query: QueryGraph, pattern: Pattern) -> tuple[floa
     # An anchor with no exact match may still have others, so no size is taken for 0.
     least = max(min(sizes), 1.0)
     return least, [max(min(count, least), 1.0) for count in (*distinct, len(store.predicate_ids))]
+
+
+def sub_queries(query: QueryGraph, legs: Sequence[Leg]) -> list[list[Leg]]:
+    """The legs as paths. Each starts at an anchor, or extends from a node that an earlier one has bound."""
+    paths: list[list[Leg]] = []
+    bound = {index for index, node in enumerate(query.nodes) if node.values is not None}
+    open_end = None
+    for leg in legs:
+        if leg.start == open_end:
+            paths[-1].append(leg)
+        else:
+            paths.append([leg])
+        open_end = None if leg.end in bound else leg.end
+        bound.update(nodes_of(leg.pattern))
+    return paths
+
+
+def pivot_of(query: QueryGraph, paths: Sequence[Sequence[Leg]]) -> int | None:
+    """The end of a lone path, or else the variable at which most patterns meet."""
+    legs = [leg for path in paths for leg in path]
+    met = Counter(node for leg in legs for node in (leg.start, leg.end) if query.nodes[node].values is None)
+    if len(paths) == 1 and legs[-1].end in met and met[legs[-1].end] == 1:
+        return legs[-1].end
+    return max(met, key=met.__getitem__, default=None)

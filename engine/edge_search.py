@@ -1,6 +1,6 @@
 """One query edge's inexact matches, searched on demand and kept for the length of a query."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,38 +9,39 @@ from sgq.core.arrays import Buffer, Column, Int64s, MatrixBuffer
 from sgq.core.deadline import Deadline
 from sgq.core.kernels import kernel
 from sgq.engine import astar
-from sgq.engine.search_space import (
-    EXPANDED,
-    MATCH_TAG,
-    NONE,
-    STREAM_TAG,
-    Space,
-    look_up,
-    new_space,
-    with_room,
-)
-from sgq.engine.weighting import Automaton
+from sgq.engine.search_space import EXPANDED, MATCH_TAG, NONE, PRUNED, STREAM_TAG, Space, look_up, new_space, with_room
+from sgq.engine.weighting import NO_LINK, Automaton
 from sgq.store.adjacency import Adjacency
 from sgq.store.lookups import piece_sizes
 
-# About a millisecond of work between two looks at the deadline.
-_SLICE = 40_000
+# Under a millisecond of work between two looks at the deadline.
+_SLICE = 12_000
 
 
 class Path(NamedTuple):
-    """`steps[i]` leads from `nodes[i]` to `nodes[i + 1]`."""
+    """`steps[i]` leads from `nodes[i]` to `nodes[i + 1]`.
+
+    If the path states a class that the graph does not, `inferred_from` is the step that suggested it.
+    """
 
     nodes: tuple[int, ...]
     steps: tuple[int, ...]
     pss: int
+    inferred_from: int = NO_LINK
 
     def reversed(self) -> "Path":
         return Path(self.nodes[::-1], tuple([step ^ 1 for step in self.steps[::-1]]), self.pss)
 
 
-class EdgeSearch:
-    """In each call, a row is a source, a target or `UNBOUND`, and the least pss that is wanted."""
+class Wanted(NamedTuple):
+    """A row is a source, a target or `UNBOUND`, and the least pss that is of use."""
 
+    sources: Column
+    targets: Column
+    floors: Column
+
+
+class EdgeSearch:
     def __init__(self, graph: Adjacency, automaton: Automaton, goal: astar.Goal, deadline: Deadline) -> None:
         self._graph = graph
         self._automaton = automaton
@@ -52,27 +53,36 @@ class EdgeSearch:
     def expanded(self) -> int:
         return int(self._space.used[EXPANDED])
 
-    def matches(
-        self, sources: Column, targets: Column, floors: Column, unseen: Buffer
-    ) -> Iterator[tuple[Int64s, Int64s, Int64s]]:
-        """Pieces of (row, end, pss). `unseen` gets a bound on each row's other matches, or 0 if it has none."""
-        row = 0
-        while True:
-            row = astar.advance(
-                self._graph, self._automaton, self._goal, self._space, sources, targets, floors, row, _SLICE
-            )
-            if row == len(sources):
-                break
+    @property
+    def pruned(self) -> int:
+        return int(self._space.used[PRUNED])
+
+    def advance(self, wanted: Wanted, row: int) -> int:
+        """One slice of the search, from this row on. Returns the first row that is not finished."""
+        row = astar.advance(self._graph, self._automaton, self._goal, self._space, *wanted, row, _SLICE)
+        if row < len(wanted.sources):
             self._deadline.check()
             self._space = with_room(self._space, self._deadline)
-        row, match = 0, NONE
-        for size in piece_sizes():
-            found = np.empty((3, size), np.int64)
-            count, row, match = _collect(self._space, sources, targets, floors, row, match, found, unseen)
-            if count:
-                yield found[0, :count], found[1, :count], found[2, :count]
-            if row == len(sources):
-                return
+        return row
+
+    def matches(
+        self, wanted: Wanted, unseen: Buffer, run: Callable[["EdgeSearch", Wanted, int], int]
+    ) -> Iterator[tuple[Int64s, Int64s, Int64s]]:
+        """Pieces of (row, end, pss), each time that `run` has advanced the search some way.
+
+        `unseen` starts as zeros, and ends with a bound on each row's other matches.
+        """
+        searched, row, last = 0, 0, NONE
+        sizes = piece_sizes()
+        while row < len(wanted.sources):
+            searched = run(self, wanted, searched)
+            full = True
+            while full:
+                found = np.empty((3, next(sizes)), np.int64)
+                count, row, last = _collect(self._space, *wanted, searched, row, last, found, unseen)
+                full = count == found.shape[1]
+                if count:
+                    yield found[0, :count], found[1, :count], found[2, :count]
 
     def paths_back(self, sources: Column, ends: Column) -> list[Path | None]:
         """The best path from each end back to its source, where this search has found one."""
@@ -91,36 +101,40 @@ def _collect(
     sources: Column,
     targets: Column,
     floors: Column,
+    searched: int,
     first_row: int,
-    resume_at: int,
+    last: int,
     found: MatrixBuffer,
     unseen: Buffer,
 ) -> tuple[int, int, int]:
+    """Read the matches after the one called `last`, as far as the unfinished row `searched`."""
     count = 0
-    for row in range(first_row, len(sources)):
+    for row in range(first_row, min(searched + 1, len(sources))):
         stream = look_up(space.slots, 0, sources[row], STREAM_TAG)
-        index, resume_at = resume_at, NONE
-        if index == NONE:
-            top = space.streams[stream]["top"]
-            unseen[row] = 0 if top == NONE else space.paths[top]["bound"]
-            index = space.streams[stream]["first"]
-            if targets[row] >= 0:
-                index = look_up(space.slots, stream, targets[row], MATCH_TAG)
-                if index != NONE:
-                    unseen[row] = 0
-        while index != NONE:
+        if stream == NONE:
+            return count, row, NONE
+        if targets[row] >= 0:
+            index = look_up(space.slots, stream, targets[row], MATCH_TAG) if last == NONE else NONE
+        else:
+            index = space.streams[stream]["first"] if last == NONE else space.matches[last]["next"]
+        while index != NONE and (targets[row] >= 0 or space.matches[index]["reach"] >= floors[row]):
             match = space.matches[index]
-            if match["reach"] < floors[row]:
-                unseen[row] = max(unseen[row], match["reach"])
-                break
             if match["pss"] < floors[row]:
                 unseen[row] = max(unseen[row], match["pss"])
             elif count == found.shape[1]:
-                return count, row, index
+                return count, row, last
             else:
                 found[0, count], found[1, count], found[2, count] = row, match["node"], match["pss"]
                 count += 1
-            index = match["next"] if targets[row] < 0 else NONE
+            last, index = index, match["next"] if targets[row] < 0 else NONE
+        if row == searched:
+            return count, row, last
+        top = space.streams[stream]["top"]
+        if index != NONE:
+            unseen[row] = max(unseen[row], space.matches[index]["reach"])
+        elif top != NONE and (targets[row] < 0 or last == NONE):
+            unseen[row] = max(unseen[row], space.paths[top]["bound"])
+        last = NONE
     return count, len(sources), NONE
 
 

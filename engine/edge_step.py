@@ -10,10 +10,11 @@ from sgq.core.deadline import Deadline
 from sgq.engine import exact_steps
 from sgq.engine.astar import Goal
 from sgq.engine.decomposition import Leg
-from sgq.engine.edge_search import EdgeSearch, Path
-from sgq.engine.query_graph import DEFICIT, PENALTY, QueryEdge, QueryGraph
+from sgq.engine.edge_search import EdgeSearch, Path, Wanted
+from sgq.engine.query_graph import DEFICIT, PENALTY, UNBOUND, QueryEdge, QueryGraph
+from sgq.engine.scheduling import Scheduler
 from sgq.engine.scores import BEST_INEXACT, ONE, pss_needed, solution_scores
-from sgq.engine.weighting import EdgeWeights
+from sgq.engine.weighting import Barrier, EdgeWeights
 from sgq.store import lookups
 from sgq.store.adjacency import forward
 from sgq.store.graph_store import GraphStore
@@ -24,13 +25,31 @@ class Cutoff:
     """The least score that a round of assembly wants, and the most that anything it left out can reach."""
 
     edge_count: int
+    least_pss: int
     least: int = ONE
     threshold: int = 0
+
+    def floors(self, deficits: Int64s, penalties: Int64s) -> Int64s:
+        if self.least <= 1:
+            return np.zeros(len(deficits), np.int64)
+        return pss_needed(deficits, penalties, self.edge_count, self.least)
 
     def leave_out(self, deficits: Int64s, penalties: Int64s) -> None:
         if len(deficits):
             best = int(solution_scores(deficits, penalties, self.edge_count).max())
             self.threshold = max(self.threshold, min(best, self.least - 1))
+
+
+@dataclass(frozen=True, slots=True)
+class Searching:
+    """What the steps of one query graph's edges share."""
+
+    store: GraphStore
+    query: QueryGraph
+    weigh: Callable[[QueryEdge], Sequence[EdgeWeights]]
+    cutoff: Cutoff
+    scheduler: Scheduler
+    deadline: Deadline
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,37 +62,22 @@ class _Share:
 
 
 class EdgeStep:
-    def __init__(
-        self,
-        store: GraphStore,
-        query: QueryGraph,
-        leg: Leg,
-        weigh: Callable[[QueryEdge], Sequence[EdgeWeights]],
-        cutoff: Cutoff,
-        deadline: Deadline,
-        *,
-        end_is_bound: bool,
-        least_pss: int,
-    ) -> None:
+    def __init__(self, searching: Searching, leg: Leg, *, end_is_bound: bool) -> None:
         assert isinstance(leg.pattern, QueryEdge)
         self.edge = leg.pattern
-        self._store = store
+        self._searching = searching
         self._leg = leg
-        self._weigh = weigh
-        self._cutoff = cutoff
-        self._deadline = deadline
         self._end_is_bound = end_is_bound
-        self._least_pss = least_pss
         self._link = forward(self.edge.predicate) + leg.from_object
-        self._admitted = store.classes.admitted(query.nodes[leg.end].classes)
         self._shares: list[_Share] | None = None
 
     @property
-    def expanded(self) -> int:
-        return sum(share.search.expanded for share in self._shares or ())
+    def searches(self) -> list[EdgeSearch]:
+        return [share.search for share in self._shares or ()]
 
     def __call__(self, rows: Matrix) -> Iterator[Matrix]:
-        graph, start, end = self._store.adjacency, self._leg.start, self._leg.end
+        graph, start, end = self._searching.store.adjacency, self._leg.start, self._leg.end
+        cutoff = self._searching.cutoff
         if self._end_is_bound:
             exact = lookups.linked(graph, rows[:, start], self._link, rows[:, end])
             yield rows.compress(exact, axis=0)
@@ -81,13 +85,23 @@ class EdgeStep:
         else:
             for chosen, values in lookups.neighbours(graph, rows[:, start], self._link):
                 yield exact_steps.extended(rows, chosen, end, values)
-        if self._least_pss > BEST_INEXACT or len(rows) == 0:
+        if cutoff.least_pss > BEST_INEXACT or len(rows) == 0:
             return
-        if self._cutoff.least > BEST_INEXACT:
-            self._cutoff.threshold = BEST_INEXACT
+        if cutoff.least > BEST_INEXACT:
+            cutoff.threshold = BEST_INEXACT
             return
-        for share in self._searches():
+        for share in self._opened():
             yield from self._inexact(share, rows)
+
+    def from_anchors(self) -> Iterator[tuple[EdgeSearch, Wanted]]:
+        """The most that this round can ask of the edge's searches, if they start at an anchor."""
+        values = self._searching.query.nodes[self._leg.start].values
+        for share in self._opened() if values is not None else ():
+            sources = values if share.starts is None else share.starts
+            assert sources is not None
+            perfect = np.zeros(len(sources), np.int64)
+            floors = self._searching.cutoff.floors(perfect, perfect)
+            yield share.search, Wanted(sources, np.full(len(sources), UNBOUND), floors)
 
     def paths(self, rows: Matrix) -> list[Path]:
         """The edge's best path in each finished match, from subject to object."""
@@ -107,17 +121,14 @@ class EdgeStep:
         ]
 
     def _inexact(self, share: _Share, rows: Matrix) -> Iterator[Matrix]:
-        start, end, cutoff = self._leg.start, self._leg.end, self._cutoff
+        start, end, cutoff = self._leg.start, self._leg.end, self._searching.cutoff
         if share.starts is not None:
             rows = rows.compress(among(rows[:, start], share.starts), axis=0)
         if share.ends is not None and self._end_is_bound:
             rows = rows.compress(among(rows[:, end], share.ends), axis=0)
-        if cutoff.least > 1:
-            floors = pss_needed(rows[:, DEFICIT], rows[:, PENALTY], cutoff.edge_count, cutoff.least)
-        else:
-            floors = np.zeros(len(rows), np.int64)
-        unseen = np.empty(len(rows), np.int64)
-        for chosen, values, pss in share.search.matches(rows[:, start], rows[:, end], floors, unseen):
+        wanted = Wanted(rows[:, start], rows[:, end], cutoff.floors(rows[:, DEFICIT], rows[:, PENALTY]))
+        unseen = np.zeros(len(rows), np.int64)
+        for chosen, values, pss in share.search.matches(wanted, unseen, self._searching.scheduler.run):
             found = exact_steps.extended(rows, chosen, end, values)
             found[:, DEFICIT] += ONE - pss
             yield found if share.ends is None else found.compress(among(values, share.ends), axis=0)
@@ -125,15 +136,24 @@ class EdgeStep:
         if len(waiting):
             cutoff.leave_out(rows[waiting, DEFICIT] + ONE - unseen[waiting], rows[waiting, PENALTY])
 
-    def _searches(self) -> list[_Share]:
+    def _opened(self) -> list[_Share]:
         if self._shares is None:
-            self._shares = [self._share(weights) for weights in self._weigh(self.edge)]
+            self._shares = [self._share(weights) for weights in self._searching.weigh(self.edge)]
         return self._shares
 
     def _share(self, weights: EdgeWeights) -> _Share:
-        goal = Goal(self._link, self._admitted, self._least_pss, weights.second_value_penalty)
+        searching, classes = self._searching, self._searching.store.classes
+        barrier = weights.barrier or Barrier(class_sets=classes.no_sets)
+        order = -1 if self._leg.from_object else 1
+        goal = Goal(
+            self._link,
+            classes.matching(searching.query.nodes[self._leg.end].classes),
+            searching.cutoff.least_pss,
+            weights.second_value_penalty,
+            barrier.class_sets,
+            *barrier.links,
+            *(barrier.subject_link, barrier.object_link)[::order],
+        )
         automaton = weights.from_object if self._leg.from_object else weights.from_subject
-        search = EdgeSearch(self._store.adjacency, automaton, goal, self._deadline)
-        if self._leg.from_object:
-            return _Share(search, weights.objects, weights.subjects)
-        return _Share(search, weights.subjects, weights.objects)
+        search = EdgeSearch(searching.store.adjacency, automaton, goal, searching.deadline)
+        return _Share(search, *(weights.subjects, weights.objects)[::order])

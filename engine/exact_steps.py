@@ -7,10 +7,11 @@ import numpy as np
 
 from sgq.core.arrays import Column, Int64s, Matrix, among
 from sgq.core.deadline import Deadline
+from sgq.engine.class_matches import class_penalties
 from sgq.engine.pairing import pair_all, pair_ranges
 from sgq.engine.property_paths import PropertyPath, follow
 from sgq.engine.query_graph import PENALTY, QueryNode
-from sgq.engine.scores import SUBCLASS_PENALTY
+from sgq.engine.scores import NEVER
 from sgq.store import lookups
 from sgq.store.graph_store import GraphStore
 
@@ -51,21 +52,20 @@ def in_graph(store: GraphStore, node: int) -> Step:
     return step
 
 
-def of_classes(store: GraphStore, node: int, constraints: QueryNode, *, subclasses: bool) -> Step:
-    """Keeps the members of the node's classes, and penalises those that are so only through a subclass."""
+def of_classes(store: GraphStore, node: int, constraints: QueryNode, *, loose: bool) -> Step:
+    """Keeps the members of the node's classes. With `loose`, also those that do not declare them, at a penalty."""
     memberships = [store.classes.membership(each) for each in constraints.classes]
 
     def step(rows: Matrix) -> Iterator[Matrix]:
         for membership in memberships:
             class_sets = store.classes.set_of(rows[:, node])
-            kept = membership.declared[class_sets]
-            if subclasses and len(membership.family) > 1:
-                inherited = membership.inherited[class_sets]
-                kept |= inherited
+            if loose:
+                penalties = class_penalties(membership)[class_sets]
+                kept = penalties < NEVER
                 rows = rows.compress(kept, axis=0)
-                rows[:, PENALTY] += SUBCLASS_PENALTY * inherited[kept]
+                rows[:, PENALTY] += penalties[kept]
             else:
-                rows = rows.compress(kept, axis=0)
+                rows = rows.compress(membership.declared[class_sets], axis=0)
         yield rows
 
     return step

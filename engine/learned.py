@@ -3,6 +3,7 @@
 import functools
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent import futures
 
 import numpy as np
 
@@ -10,10 +11,10 @@ from sgq.core.arrays import Int64s, frozen
 from sgq.core.deadline import Deadline
 from sgq.engine.learning import Evidence, Schema, Topic, learn, reversed_schema
 from sgq.engine.path_sampling import NO_STEP
-from sgq.engine.query_graph import QueryNode
+from sgq.engine.query_graph import QueryEdge, QueryGraph, QueryNode
 from sgq.engine.scores import NEVER, penalty
 from sgq.engine.topics import OBJECT, SUBJECT, Topics
-from sgq.engine.weighting import NO_STATE, Automaton, EdgeWeights
+from sgq.engine.weighting import NO_STATE, Automaton, EdgeWeights, Strength
 from sgq.store.graph_store import GraphStore
 
 # Raise this when learning gives other results, so that stored ones are not used.
@@ -27,6 +28,9 @@ SECOND_VALUE_FACTOR = 0.65
 # Shorter paths are learned with those of this length, so that `hops` 1 to 3 agree on every pss.
 _USUAL_HOPS = 3
 _AHEAD_LEAST_EDGES = 50
+_MOST_JOBS_KEPT = 65536
+# How long a query waits for another thread between two looks at its deadline.
+_PATIENCE_SECONDS = 0.0005
 
 
 class LearnedWeighting:
@@ -37,25 +41,27 @@ class LearnedWeighting:
         self._evidence: dict[Topic, list[Evidence]] = {}
         self._learning: dict[Topic, threading.Lock] = {}
         self._tries = functools.lru_cache(maxsize=1024)(self._build_tries)
+        self._background = futures.ThreadPoolExecutor(1, "sgq-learning")
+        self._jobs: dict[object, futures.Future[object]] = {}
 
-    def weigh(
-        self, subject: QueryNode, predicate: int, object: QueryNode, hops: int, deadline: Deadline
-    ) -> Sequence[EdgeWeights]:
-        second_value_penalty = penalty(SECOND_VALUE_FACTOR) if object.values is None else 0
-        weights = []
-        for topic, subjects, objects in self.topics(subject, predicate, object, hops):
-            self.evidence(topic, deadline.check)
-            from_subject, from_object = self._tries(topic, hops)
-            weights.append(
-                EdgeWeights(
-                    from_subject=from_subject,
-                    from_object=from_object,
-                    second_value_penalty=second_value_penalty,
-                    subjects=subjects,
-                    objects=objects,
-                )
-            )
-        return weights
+    def weigh(self, query: QueryGraph, edge: QueryEdge, hops: int, deadline: Deadline) -> Sequence[EdgeWeights]:
+        # Under a time bound, learning runs in the background, where it can outlast the query.
+        while deadline.is_bounded and not (learning := self._started(query, edge, hops)).done():
+            deadline.check()
+            futures.wait([learning], _PATIENCE_SECONDS)
+        return self._weights(query, edge, hops, deadline.check)
+
+    def prepare(self, query: QueryGraph, edge: QueryEdge, hops: int) -> bool:
+        return self._started(query, edge, hops).done()
+
+    def strengths(self, query: QueryGraph, edge: QueryEdge, hops: int, deadline: Deadline) -> list[Strength]:
+        self.weigh(query, edge, hops, deadline)
+        best: dict[Schema, float] = {}
+        for topic, _, _ in self.topics(query.nodes[edge.subject], edge.predicate, query.nodes[edge.object], hops):
+            for each in self.evidence(topic):
+                if len(each.schema) <= hops:
+                    best[each.schema] = max(pss_of(each), best.get(each.schema, 0))
+        return [Strength(schema, best[schema], True) for schema in sorted(best, key=lambda each: -best[each])]
 
     def topics(
         self, subject: QueryNode, predicate: int, object: QueryNode, hops: int
@@ -80,7 +86,7 @@ class LearnedWeighting:
         """From memory, from the cache, or learned now. Threads that ask at once share the work."""
         if topic not in self._evidence:
             lock = self._learning.setdefault(topic, threading.Lock())
-            while not lock.acquire(timeout=0.002):
+            while not lock.acquire(timeout=_PATIENCE_SECONDS):
                 check()
             try:
                 if topic not in self._evidence:
@@ -88,6 +94,38 @@ class LearnedWeighting:
             finally:
                 lock.release()
         return self._evidence[topic]
+
+    def _weights(self, query: QueryGraph, edge: QueryEdge, hops: int, check: Callable[[], None]) -> list[EdgeWeights]:
+        subject, object = query.nodes[edge.subject], query.nodes[edge.object]
+        second_value_penalty = penalty(SECOND_VALUE_FACTOR) if object.values is None else 0
+        weights = []
+        for topic, subjects, objects in self.topics(subject, edge.predicate, object, hops):
+            self.evidence(topic, check)
+            from_subject, from_object = self._tries(topic, hops)
+            weights.append(
+                EdgeWeights(
+                    from_subject=from_subject,
+                    from_object=from_object,
+                    second_value_penalty=second_value_penalty,
+                    subjects=subjects,
+                    objects=objects,
+                )
+            )
+        return weights
+
+    def _started(self, query: QueryGraph, edge: QueryEdge, hops: int) -> futures.Future[object]:
+        """The background job that learns all that the edge needs. Edges with the same classes share it."""
+        ends = (query.nodes[edge.subject], query.nodes[edge.object])
+        kinds = (
+            (end.classes, None if end.values is None else frozenset(self._store.classes.set_of(end.values).tolist()))
+            for end in ends
+        )
+        key = (edge.predicate, hops, *kinds)
+        if (job := self._jobs.get(key)) is None:
+            if len(self._jobs) >= _MOST_JOBS_KEPT:
+                self._jobs.clear()
+            job = self._jobs[key] = self._background.submit(lambda: len(self._weights(query, edge, hops, lambda: None)))
+        return job
 
     def _classes_at(
         self, node: QueryNode, predicate: int, role: int, other_classes: tuple[int, ...]
@@ -144,6 +182,7 @@ def trie(weights: Mapping[Schema, float], step_count: int, hops: int) -> Automat
         onward[parent] = min(onward[parent], onward[state], finish[state])
     return Automaton(
         frozen(letter),
+        frozen(np.zeros(len(steps) + 1, np.int64)),
         frozen(successor),
         frozen(np.array(finish, np.int64)),
         frozen(np.array(onward, np.int64)),

@@ -146,7 +146,7 @@ class Pipeline:
         if node.classes:
             smallest = min(node.classes, key=lambda each: classes.membership(each).size)
             if links is None or classes.membership(smallest).size < sum(map(self._store.edge_count, links)):
-                return classes.members(smallest, subclasses=self._query.admits_subclasses)
+                return classes.members(smallest, loose=self._query.loose_classes)
         if links is None:
             return self._store.linked_terms()
         sources = [self._store.sources(link) for link in links]
@@ -163,7 +163,7 @@ class Pipeline:
             if node.values is not None and not drawn_from_values:
                 self._steps.append(exact_steps.among_values(index, node.values))
             if node.classes:
-                self._steps.append(exact_steps.of_classes(self._store, index, node, subclasses=query.admits_subclasses))
+                self._steps.append(exact_steps.of_classes(self._store, index, node, loose=query.loose_classes))
         if self._on_distinct and query.distinct is not None and query.distinct <= self._bound:
             self._steps.append(self._on_distinct)
             self._on_distinct = None

@@ -14,10 +14,14 @@ UNBOUND = -1
 
 @dataclass(frozen=True, slots=True)
 class QueryNode:
-    """`values` are the terms, in id order, that a constant or a pinned variable stands for."""
+    """`values` are the terms, in id order, that a constant or a pinned variable stands for.
+
+    A node with values is an anchor, unless they are literals.
+    """
 
     values: Int64s | None = None
     classes: tuple[int, ...] = ()
+    is_anchor: bool = False
 
     @property
     def is_constant(self) -> bool:
@@ -66,7 +70,7 @@ Pattern: TypeAlias = Triple | QueryEdge | OpenTriple | PathTriple
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class QueryGraph:
-    """Every query edge must be connected to a node that has `values`: an anchor.
+    """Every query edge must be connected to an anchor.
 
     With `distinct`, only those nodes matter to the caller, and each combination of them needs only its
     best match.
@@ -74,7 +78,7 @@ class QueryGraph:
 
     nodes: tuple[QueryNode, ...]
     patterns: tuple[Pattern, ...]
-    admits_subclasses: bool = True
+    loose_classes: bool = True
     distinct: frozenset[int] | None = None
 
     @property

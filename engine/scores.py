@@ -26,11 +26,6 @@ def least_pss(tau: float) -> int:
     return max(math.ceil(round(tau * ONE, 6)), 1)
 
 
-# An instance of a subclass is a true answer, so it ranks above nearly every path.
-SUBCLASS_FACTOR = 0.99
-SUBCLASS_PENALTY = penalty(SUBCLASS_FACTOR)
-
-
 def solution_scores(deficits: Column, penalties: Column, edge_count: int) -> Int64s:
     """The mean pss of the query edges, times the factors of loose matches.
 

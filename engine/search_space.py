@@ -20,6 +20,7 @@ NONE = -1
 # `twin` links the paths that reach one node in one state. `left` and `right` are its place in the heap.
 _PATH = np.dtype(
     [(name, np.int32) for name in ("node", "state", "parent", "step", "twin", "move", "done", "bound", "left", "right")]
+    + [("cost", np.int64)]
 )
 # `reach` is the bound at which a match was found. It never rises along a list; `pss` can be lower.
 _MATCH = np.dtype([(name, np.int32) for name in ("node", "path", "step", "pss", "reach", "next")])
@@ -27,6 +28,7 @@ _STREAM = np.dtype([("top", np.int32), ("first", np.int32), ("last", np.int32), 
 # A slot is free while its `entry` is 0, and otherwise holds an index plus 1.
 _SLOT = np.dtype([("key", np.int64), ("tag", np.int32), ("entry", np.int32)])
 
+PathRecord: TypeAlias = Any
 Paths: TypeAlias = Annotated[NDArray[Any], Layout(_PATH, writable=True)]
 Matches: TypeAlias = Annotated[NDArray[Any], Layout(_MATCH, writable=True)]
 Streams: TypeAlias = Annotated[NDArray[Any], Layout(_STREAM, writable=True)]

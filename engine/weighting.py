@@ -4,25 +4,41 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from sgq.core.arrays import Int32Matrix, Int32s, Int64s
+from sgq.core.arrays import Int32Matrix, Int32s, Int64s, Mask
 from sgq.core.deadline import Deadline
-from sgq.engine.query_graph import QueryNode
+from sgq.engine.query_graph import QueryEdge, QueryGraph
 
 NO_STATE = -1
+NO_LINK = -2
 
 
 class Automaton(NamedTuple):
-    """Reads a path's steps, starting in state 0. All numbers are penalties (see `scores`).
+    """Reads a path's steps as letters, starting in state 0. All weights are penalties (see `scores`).
 
-    A path in state `q` has the pss `finish[q]`, and no longer one that starts with it beats `onward[q]`.
+    Take a path in state `q` whose letters' costs add up to `c`. Its pss is `finish[q] + c / depth[q]`,
+    and no longer path that starts with it beats `onward[q] + c / hops`.
     """
 
     letter: Int32s
+    cost: Int64s
     successor: Int32Matrix
     finish: Int64s
     onward: Int64s
     depth: Int64s
     hops: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Barrier:
+    """Where paths must stop. They pass through no node that has one of `class_sets`, or one of `links`.
+
+    They also start only at subjects that have `subject_link`, and end only at objects with `object_link`.
+    """
+
+    class_sets: Mask
+    links: tuple[int, int] = (NO_LINK, NO_LINK)
+    subject_link: int = NO_LINK
+    object_link: int = NO_LINK
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -34,13 +50,27 @@ class EdgeWeights:
 
     from_subject: Automaton
     from_object: Automaton
-    second_value_penalty: int
+    second_value_penalty: int = 0
+    barrier: Barrier | None = None
     subjects: Int64s | None = None
     objects: Int64s | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Strength:
+    """A schema, or under the embedding a predicate in either direction, and what it weighs."""
+
+    steps: tuple[int, ...]
+    weight: float
+    directed: bool
+
+
 class Weighting(Protocol):
-    def weigh(
-        self, subject: QueryNode, predicate: int, object: QueryNode, hops: int, deadline: Deadline
-    ) -> Sequence[EdgeWeights]:
+    def weigh(self, query: QueryGraph, edge: QueryEdge, hops: int, deadline: Deadline) -> Sequence[EdgeWeights]:
         """Weights whose `subjects` and `objects` share out the pairs that the edge can match."""
+
+    def prepare(self, query: QueryGraph, edge: QueryEdge, hops: int) -> bool:
+        """Whether `weigh` would return at once. If not, the work starts in the background."""
+
+    def strengths(self, query: QueryGraph, edge: QueryEdge, hops: int, deadline: Deadline) -> list[Strength]:
+        """What the edge's paths are made of, strongest first."""

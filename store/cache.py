@@ -12,7 +12,7 @@ from sgq.core.arrays import frozen
 from sgq.store.array_file import Arrays, map_arrays, write_arrays
 
 # Raise this when the index changes in layout or meaning. Other versions' folders are never read.
-VERSION = 1
+VERSION = 2
 
 _log = logging.getLogger("sgq")
 

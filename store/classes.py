@@ -1,22 +1,28 @@
-"""Which nodes belong to a class, directly or through `rdfs:subClassOf`."""
+"""Which nodes belong to a class: by declaration, through `rdfs:subClassOf`, or by inference."""
 
 import functools
 from dataclasses import dataclass
 
 import numpy as np
 
-from sgq.core.arrays import Column, Int64s, Mask, among, frozen
+from sgq.core.arrays import Column, Int64s, Mask, Reals, among, frozen
 from sgq.store import lookups
 from sgq.store.adjacency import Adjacency, backward, forward
 from sgq.store.array_file import Arrays
+from sgq.store.class_inference import infer
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False)
 class Membership:
-    """A class's members, as masks over the sets of classes that nodes declare."""
+    """A class's members, by their class sets. `size` counts the declared and the inherited ones.
+
+    `inferred` is a confidence, or 0, and `inferred_from` the step that gave it.
+    """
 
     declared: Mask
     inherited: Mask
+    inferred: Reals
+    inferred_from: Int64s
     family: Int64s
     size: int
 
@@ -24,15 +30,19 @@ class Membership:
 class Classes:
     def __init__(self, graph: Adjacency, arrays: Arrays, subclass_predicate: int) -> None:
         self._graph = graph
-        self.subclass_step = forward(subclass_predicate)
+        self._arrays = arrays
         self._first = arrays["first_set_class"]
         self._classes = arrays["set_classes"]
+        self.subclass_step = forward(subclass_predicate)
         self.set_sizes: Int64s = arrays["set_sizes"]
+        self.set_count = len(self.set_sizes)
+        self.no_sets = frozen(np.zeros(self.set_count, np.bool_))
         self.membership = functools.lru_cache(maxsize=1024)(self._membership)
-        self.admitted = functools.lru_cache(maxsize=1024)(self._admitted)
+        self.admitted = functools.lru_cache(maxsize=1024)(functools.partial(self._sets_in_all, inferred=False))
+        self.matching = functools.lru_cache(maxsize=1024)(functools.partial(self._sets_in_all, inferred=True))
 
     def set_of(self, terms: Column) -> Int64s:
-        """Each term's set of classes. Ids that the graph lacks have the empty set, 0."""
+        """Each term's class set. Ids that the graph lacks have the empty set, 0."""
         class_set = self._graph.class_set
         if len(class_set) == 0:
             return np.zeros(len(terms), np.int64)
@@ -53,35 +63,49 @@ class Classes:
         for chain in chains:
             if chain[-1] == ancestor:
                 return chain
-            _, parents = lookups.all_neighbours(self._graph, np.array(chain[-1:]), self.subclass_step)
-            for parent in parents.tolist():
+            for parent in lookups.all_neighbours(self._graph, np.array(chain[-1:]), self.subclass_step)[1].tolist():
                 if parent not in seen:
                     seen.add(parent)
                     chains.append((*chain, parent))
         return ()
 
-    def members(self, class_id: int, *, subclasses: bool) -> Int64s:
-        """In id order."""
-        family = self.membership(class_id).family if subclasses else np.array([class_id])
+    def members(self, class_id: int, *, loose: bool) -> Int64s:
+        """In id order. With `loose`, also those of subclasses and those that are inferred."""
+        membership = self.membership(class_id)
+        family = membership.family if loose else np.array([class_id])
         _, nodes = lookups.all_neighbours(self._graph, family, backward(self._graph.type_predicate))
-        return nodes if len(family) == 1 else np.unique(nodes)
+        if loose and membership.inferred.any():
+            profiled = self._arrays["profiled_nodes"]
+            nodes = np.concatenate([nodes, profiled[membership.inferred[self._graph.class_set[profiled]] > 0]])
+        elif len(family) == 1:
+            return nodes
+        nodes.sort()
+        return nodes[np.diff(nodes, prepend=-1) > 0]
 
     def _membership(self, class_id: int) -> Membership:
         family = self._closure(np.array([class_id]), self.subclass_step ^ 1)
         declared = self._sets_with(self._classes == class_id)
         admitted = self._sets_with(among(self._classes, family))
-        size = int(self.set_sizes[admitted].sum())
-        return Membership(frozen(declared), frozen(admitted & ~declared), frozen(family), size)
+        inference = infer(self._arrays, admitted)
+        before_profiles = (self.set_count - len(inference.step), 0)
+        return Membership(
+            frozen(declared),
+            frozen(admitted & ~declared),
+            frozen(np.pad(inference.confidence, before_profiles)),
+            frozen(np.pad(inference.step, before_profiles)),
+            frozen(family),
+            int(self.set_sizes[admitted].sum()),
+        )
 
-    def _admitted(self, classes: tuple[int, ...]) -> Mask:
-        """The sets whose nodes belong to all the classes, directly or through a subclass."""
-        admitted = np.ones(len(self.set_sizes), np.bool_)
+    def _sets_in_all(self, classes: tuple[int, ...], *, inferred: bool) -> Mask:
+        """The sets whose nodes belong to all the classes: by the graph's word or, with `inferred`, by ours too."""
+        sets = np.ones(self.set_count, np.bool_)
         for membership in map(self.membership, classes):
-            admitted &= membership.declared | membership.inherited
-        return frozen(admitted)
+            sets &= membership.declared | membership.inherited | (inferred & (membership.inferred > 0))
+        return frozen(sets)
 
     def _sets_with(self, chosen: Mask) -> Mask:
-        sets = np.zeros(len(self.set_sizes), np.bool_)
+        sets = np.zeros(self.set_count, np.bool_)
         sets[self._first.searchsorted(np.flatnonzero(chosen), side="right") - 1] = True
         return sets
 

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from sgq.core.arrays import Bytes, Int32s, Int64s, Mask, spread
+from sgq.core.arrays import Bytes, Int32s, Int64s, Mask, offsets
 from sgq.core.errors import GraphFileError
-from sgq.store.adjacency import MISSING, forward
+from sgq.store.adjacency import MISSING
 from sgq.store.array_file import Arrays
+from sgq.store.class_sets import class_sets
 from sgq.store.hdt.bitmap_triples import read_triples
 from sgq.store.hdt.dictionary import Dictionary
 from sgq.store.hdt.front_coding import RESOURCE, TYPED_STRING
@@ -17,6 +18,16 @@ from sgq.store.terms import RDF_TYPE
 STAGES = 6
 MOST_TERMS = 2**31 - 1
 
+# Anything may have a name or a comment, so these vocabularies suggest no class.
+_ANNOTATIONS = (
+    "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+    "http://www.w3.org/2000/01/rdf-schema#",
+    "http://www.w3.org/2002/07/owl#",
+    "http://www.w3.org/2004/02/skos/core#",
+    "http://xmlns.com/foaf/0.1/name",
+    "http://schema.org/name",
+    "https://schema.org/name",
+)
 _TERMS_AT_ONCE = 100_000
 
 
@@ -42,7 +53,9 @@ def build_index(file: HdtFile, dictionary: Dictionary, advance: Callable[[], Non
     type_position = int(dictionary.locate([RDF_TYPE])[0])
     matching = np.flatnonzero(predicate_ids == (id_at[type_position] if type_position >= 0 else MISSING))
     type_predicate = int(matching[0]) if len(matching) else MISSING
-    class_sets = _class_sets(adjacency, owners, type_predicate, len(position_of))
+    iris = dictionary.extract(np.arange(dictionary.first_predicate, dictionary.first_object))
+    telling = np.array([not iri.startswith(_ANNOTATIONS) for iri in iris], np.bool_).repeat(2)
+    classes = class_sets(adjacency, owners.astype(np.int32, copy=False), type_predicate, node_count, telling)
     advance()
     return {
         "id_at": id_at,
@@ -52,7 +65,7 @@ def build_index(file: HdtFile, dictionary: Dictionary, advance: Callable[[], Non
         "scalars": np.array([node_count, type_predicate], np.int64),
         **adjacency,
         **statistics,
-        **class_sets,
+        **classes,
     }
 
 
@@ -114,10 +127,10 @@ def _adjacency(
         owners.append(((keys >> step_bits) + first).astype(np.int32))
     group_owner = np.concatenate(owners)
     return {
-        "first_group": _offsets(np.bincount(group_owner, minlength=term_count)),
+        "first_group": offsets(np.bincount(group_owner, minlength=term_count)),
         "group_owner": group_owner,
         "group_step": np.concatenate(steps),
-        "first_neighbour": _offsets(np.concatenate(sizes)),
+        "first_neighbour": offsets(np.concatenate(sizes)),
         "neighbours": np.concatenate(neighbours),
     }
 
@@ -128,29 +141,10 @@ def _step_statistics(adjacency: Arrays, owners: Int32s | Int64s, step_count: int
     # numpy sorts 16-bit keys by radix, several times faster.
     by_step = np.argsort(steps.astype(np.uint16) if step_count <= 1 << 16 else steps, kind="stable")
     return {
-        "first_source": _offsets(np.bincount(steps, minlength=step_count)),
+        "first_source": offsets(np.bincount(steps, minlength=step_count)),
         "sources": owners[by_step],
         "step_edges": np.bincount(steps, sizes, step_count).astype(np.int64),
         "step_squares": np.bincount(steps, sizes * sizes, step_count).astype(np.float64),
-    }
-
-
-def _class_sets(adjacency: Arrays, owners: Int32s | Int64s, type_predicate: int, term_count: int) -> Arrays:
-    """Numbers the distinct sets of classes that nodes declare. Set 0 is the empty one."""
-    groups = np.flatnonzero(adjacency["group_step"] == forward(type_predicate))
-    starts = adjacency["first_neighbour"][groups]
-    sizes = adjacency["first_neighbour"][groups + 1] - starts
-    # A set is known by the sum of its members' random 64-bit keys.
-    keys = np.random.default_rng(0).integers(0, 2**64, term_count, np.uint64)
-    sums = np.add.reduceat(keys[adjacency["neighbours"][spread(starts, sizes)]], _offsets(sizes)[:-1])
-    _, example, which = np.unique(sums, return_index=True, return_inverse=True)
-    class_set = np.zeros(term_count, np.int32)
-    class_set[owners[groups]] = which + 1
-    return {
-        "class_set": class_set,
-        "set_sizes": np.bincount(which + 1, minlength=1),
-        "first_set_class": _offsets(np.concatenate([[0], sizes[example]])),
-        "set_classes": adjacency["neighbours"][spread(starts[example], sizes[example])],
     }
 
 
@@ -158,9 +152,3 @@ def _run_starts(values: Int64s) -> Mask:
     starts = np.ones(len(values), np.bool_)
     starts[1:] = values[1:] != values[:-1]
     return starts
-
-
-def _offsets(sizes: Int64s) -> Int64s:
-    offsets = np.zeros(len(sizes) + 1, np.int64)
-    np.cumsum(sizes, out=offsets[1:])
-    return offsets

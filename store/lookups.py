@@ -10,7 +10,7 @@ from sgq.store.adjacency import Adjacency, groups_of, holds, neighbours_of
 
 # Results come in pieces that grow from the first size to the last, so that a small LIMIT reads little.
 FIRST_PIECE = 2048
-LARGEST_PIECE = 65536
+LARGEST_PIECE = 16384
 
 
 def piece_sizes() -> Iterator[int]:

@@ -114,7 +114,10 @@ class OrderCondition:
 
 @dataclass(frozen=True, slots=True, eq=False, kw_only=True)
 class Select:
-    """`keys` is `None` without grouping. `values` is a closing VALUES clause that has to wait for grouping."""
+    """`keys` is `None` without grouping. `values` is a closing VALUES clause that has to wait for grouping.
+
+    A sub-select `may_be_cut` by a time bound unless missing rows could make others wrong, as under MINUS.
+    """
 
     where: Group
     projection: tuple[str, ...]
@@ -127,6 +130,7 @@ class Select:
     order: tuple[OrderCondition, ...] = ()
     offset: int = 0
     limit: int | None = None
+    may_be_cut: bool = False
 
 
 Element: TypeAlias = Bgp | Matched | Values | Union | Optional | Minus | Bind | Group | Select

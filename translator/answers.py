@@ -1,18 +1,15 @@
 """The way into the translator: a query's text in, its answer out."""
 
+import contextlib
 import functools
+import time
 from collections.abc import Iterator, Sequence
 
-from sgq.core.deadline import Deadline
 from sgq.core.errors import LimitError, UnsupportedQueryError
-from sgq.core.limits import Limits
-from sgq.core.settings import Settings
 from sgq.engine.scores import ONE
-from sgq.engine.weighting import Weighting
-from sgq.store.graph_store import GraphStore
 from sgq.store.terms import Term, literal
 from sgq.translator.algebra import PSS
-from sgq.translator.context import Context
+from sgq.translator.context import Context, Task
 from sgq.translator.expressions import score_term
 from sgq.translator.graph_forms import Triple, construct, describe
 from sgq.translator.paths import TermPath, in_terms, why
@@ -25,9 +22,16 @@ _ROWS_AT_ONCE = 8192
 
 
 class Answer:
-    """Settled solutions. They stay ids until `columns` or `blocks` asks for their terms."""
+    """Settled solutions. They stay ids until `columns` or `blocks` asks for their terms.
 
-    def __init__(self, context: Context, table: Table, notes: Sequence[Note]) -> None:
+    One that `is_due` has a time bound: write it out at once, and then call `written`.
+    """
+
+    def __init__(self, context: Context, table: Table, notes: Sequence[Note], *, complete: bool) -> None:
+        if len(table) > context.limits.rows:
+            raise too_many_rows(context)
+        self._made = time.perf_counter()
+        self.is_due = context.deadline.is_bounded
         self._context = context
         self._table = table
         self.form = context.query.form
@@ -35,7 +39,7 @@ class Answer:
         self.annotations = {name[1:] for name in context.query.annotations}.intersection(self.variables)
         self.prefixes = context.query.prefixes
         self.notes = notes
-        self.complete = True
+        self.complete = complete
         self.triples: list[Triple] = []
         if self.form == "CONSTRUCT":
             columns = dict(zip(context.query.select.projection, self.columns(), strict=True))
@@ -45,6 +49,14 @@ class Answer:
 
     def __len__(self) -> int:
         return len(self._table)
+
+    def first(self, count: int) -> "Answer":
+        return Answer(self._context, self._table.slice(0, count), self.notes, complete=self.complete)
+
+    def written(self) -> None:
+        """Note how long the output took, so that later searches stop in time for theirs."""
+        work, units = self._context.output_work()
+        self._context.pace.record(work, units * len(self), time.perf_counter() - self._made)
 
     def columns(self, start: int = 0, stop: int | None = None) -> list[Sequence[Term | None]]:
         """A list of terms for each variable."""
@@ -74,21 +86,46 @@ class Answer:
         return [literal(why(paths)) for paths in self._paths(table)]
 
 
-def answer(
-    store: GraphStore, weighting: Weighting, text: str, settings: Settings, limits: Limits, deadline: Deadline
-) -> Answer:
-    try:
-        query = parse(text, limits, semantic=settings.mode == "semantic")
-        for name in query.dataset:
-            if name != store.name:
-                raise UnsupportedQueryError(
-                    f"FROM <{name[:200]}> is refused: sgq reads only the graph that it serves, <{store.name}>."
-                )
-        context = Context(store, weighting, query, settings, limits, deadline)
+def answer(task: Task) -> Answer:
+    with refusing_depth():
+        return answer_in(start(task))
+
+
+def stream(task: Task) -> Iterator[Answer]:
+    """Answers that only get better, from one search that runs only while the next is awaited."""
+    with refusing_depth():
+        context = start(task, streaming=True)
         notes = unknown_terms(context)
-        table = Selection(context, query.select, settings.k).table()
-        if len(table) > limits.rows:
-            raise too_many_rows(context)
-        return Answer(context, table, notes)
+        selection = Selection(context, context.query.select, task.settings.k)
+        shown = None
+        for table in selection.tables(drafts=True):
+            rows = table.matrix(context.query.select.projection).tobytes(), context.traces.scores(table).tobytes()
+            if selection.is_final or (len(table) and rows != shown):
+                shown = rows
+                latest = Answer(context, table, notes, complete=selection.is_final and context.complete)
+                with task.deadline.paused():
+                    yield latest
+
+
+def start(task: Task, *, streaming: bool = False) -> Context:
+    query = parse(task.text, task.limits, semantic=task.settings.mode == "semantic")
+    for name in query.dataset:
+        if name != task.store.name:
+            raise UnsupportedQueryError(
+                f"FROM <{name[:200]}> is refused: sgq reads only the graph that it serves, <{task.store.name}>."
+            )
+    return Context(task, query, streaming=streaming)
+
+
+def answer_in(context: Context) -> Answer:
+    notes = unknown_terms(context)
+    table = Selection(context, context.query.select, context.settings.k).table()
+    return Answer(context, table, notes, complete=context.complete)
+
+
+@contextlib.contextmanager
+def refusing_depth() -> Iterator[None]:
+    try:
+        yield
     except RecursionError:
         raise LimitError("The query nests too deeply. Split its longest expression or path.") from None

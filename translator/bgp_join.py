@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from sgq.core.arrays import Matrix
-from sgq.engine.class_paths import class_paths
+from sgq.engine.class_matches import class_paths
 from sgq.engine.decomposition import Leg, decompose
 from sgq.engine.pipeline import Pipeline
 from sgq.engine.query_graph import DEFICIT, ORIGIN, PENALTY, UNBOUND
@@ -23,7 +23,7 @@ class BgpJoin:
     def __init__(self, context: Context, bgp: Bgp, needed: Collection[str] | None) -> None:
         self._context = context
         translated = GraphMaker(context, bgp.triples, bgp.pins).graph(
-            list(dict.fromkeys(bgp.triples)), edges=False, subclasses=bgp.loose, needed=needed
+            list(dict.fromkeys(bgp.triples)), edges=False, loose_classes=bgp.loose, needed=needed
         )
         self._graph = translated.graph
         self._node_of = translated.node_of

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from sgq.core.errors import LimitError
-from sgq.engine.scores import SUBCLASS_PENALTY, solution_scores
+from sgq.engine.class_matches import class_penalties
+from sgq.engine.scores import NEVER, solution_scores
 from sgq.translator.algebra import Bgp, Element, Group, Matched, Select, TriplePattern, Union, Values, variables_of
-from sgq.translator.context import Context
+from sgq.translator.context import Context, Translated
 from sgq.translator.pins import Pins, both
-from sgq.translator.query_graphs import GraphMaker, Translated, is_class_constraint
+from sgq.translator.query_graphs import GraphMaker, is_class_constraint
 from sgq.translator.scope import mentioned
 
 
@@ -41,17 +42,18 @@ def branches_of(context: Context, where: Group, kept: Collection[str] | None) ->
     return branches if any(branch.translated for branch in branches) else [Branch(None, where)]
 
 
-def best_inherited_score(context: Context, group: Group) -> int:
-    """The most that a solution of the group can score if it owes a class to a subclass; 0 if none can."""
-    memberships = [
-        context.store.classes.membership(context.terms.id_of(class_name))
+def best_loose_score(context: Context, group: Group) -> int:
+    """The most that a solution of the group can score if it matches a class loosely; 0 if none can."""
+    tables = [
+        class_penalties(context.store.classes.membership(context.terms.id_of(class_name)))
         for _, _, class_name in _class_constraints(group)
     ]
-    if all(len(each.family) == 1 for each in memberships):
+    least = min((int(each.min(initial=NEVER, where=each > 0)) for each in tables), default=NEVER)
+    if least == NEVER:
         return 0
     # With no UNION, every solution pays for each class that no node declares.
-    paid = 1 if _count(group) > 1 else max(sum(not each.declared.any() for each in memberships), 1)
-    return int(solution_scores(np.zeros(1, np.int64), np.array([paid * SUBCLASS_PENALTY]), 0)[0])
+    unavoidable = sum(int(each.min()) % NEVER for each in tables) if _count(group) == 1 else 0
+    return int(solution_scores(np.zeros(1, np.int64), np.array([max(least, unavoidable)]), 0)[0])
 
 
 def has_sub_select(group: Group) -> bool:
@@ -59,7 +61,7 @@ def has_sub_select(group: Group) -> bool:
 
 
 def as_written(group: Group) -> Group:
-    """The group with no class admitting its subclasses, outside sub-selects."""
+    """The group with no class matched loosely, outside sub-selects."""
 
     def exact(element: Element) -> Element:
         match element:
@@ -125,7 +127,7 @@ def _branch(context: Context, group: Group, kept: Collection[str] | None) -> Bra
     if not anchored:
         return Branch(None, group)
     needed = None if kept is None else {*kept, *mentioned(_without(group, set(anchored), bind=False))}
-    translated = maker.graph(anchored, edges=True, subclasses=True, needed=needed)
+    translated = maker.graph(anchored, edges=True, loose_classes=True, needed=needed)
     return Branch(translated, _without(group, set(anchored), bind=True))
 
 

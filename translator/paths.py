@@ -7,23 +7,30 @@ import numpy as np
 
 from sgq.engine.edge_search import Path
 from sgq.engine.scores import ONE
+from sgq.engine.weighting import NO_LINK
 from sgq.store.graph_store import GraphStore
 from sgq.store.terms import Term
 
 
 class TermPath(NamedTuple):
-    """`predicates[i]` joins `nodes[i]` to `nodes[i + 1]`, from subject to object if `forwards[i]`."""
+    """`predicates[i]` joins `nodes[i]` to `nodes[i + 1]`, from subject to object if `forwards[i]`.
+
+    If the path states a class that the graph does not, `inferred_from` is the predicate that suggested it.
+    """
 
     nodes: tuple[Term, ...]
     predicates: tuple[Term, ...]
     forwards: tuple[bool, ...]
     pss: float
+    inferred_from: Term | None = None
 
     def text(self, spell: Callable[[Term], str] = str) -> str:
         """Such as `car -[assembly]-> plant <-[owns]- maker`."""
         pieces = [spell(self.nodes[0])]
         for predicate, forward, node in zip(self.predicates, self.forwards, self.nodes[1:], strict=True):
             pieces += [f"-[{spell(predicate)}]->" if forward else f"<-[{spell(predicate)}]-", spell(node)]
+        if self.inferred_from:
+            pieces.append(f"(inferred from {spell(self.inferred_from)})")
         return " ".join(pieces)
 
 
@@ -33,7 +40,7 @@ def why(paths: Sequence[TermPath], spell: Callable[[Term], str] = str) -> str:
 
 def in_terms(store: GraphStore, rows: Sequence[Sequence[Path]]) -> list[list[TermPath]]:
     nodes = list({node for paths in rows for path in paths for node in path.nodes})
-    steps = list({step for paths in rows for path in paths for step in path.steps})
+    steps = list({step for paths in rows for path in paths for step in (*path.steps, path.inferred_from)} - {NO_LINK})
     node_terms = dict(zip(nodes, store.terms_of(np.array(nodes, np.int64)), strict=True))
     predicates = store.terms_of(store.predicate_ids[np.array(steps, np.int64) >> 1])
     step_terms = dict(zip(steps, predicates, strict=True))
@@ -44,6 +51,7 @@ def in_terms(store: GraphStore, rows: Sequence[Sequence[Path]]) -> list[list[Ter
                 tuple([step_terms[step] for step in path.steps]),
                 tuple([step & 1 == 0 for step in path.steps]),
                 path.pss / ONE,
+                step_terms.get(path.inferred_from),
             )
             for path in paths
         ]

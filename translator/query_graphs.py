@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,17 +12,11 @@ from sgq.store import lookups
 from sgq.store.adjacency import backward, forward
 from sgq.store.terms import RDF_TYPE, Term, is_literal
 from sgq.translator.algebra import PathOperation, TriplePattern, Variable, variables_of
-from sgq.translator.context import Context
+from sgq.translator.context import Context, Translated
 from sgq.translator.pins import Pins
 
 # A literal that more nodes have does not pin a variable.
 MOST_PINNED_BY_LITERAL = 100
-
-
-@dataclass(frozen=True, slots=True)
-class Translated:
-    graph: QueryGraph
-    node_of: dict[str, int]
 
 
 def is_class_constraint(triple: TriplePattern) -> bool:
@@ -57,7 +50,7 @@ class GraphMaker:
         triples: Sequence[TriplePattern],
         *,
         edges: bool,
-        subclasses: bool,
+        loose_classes: bool,
         needed: Collection[str] | None,
     ) -> Translated:
         """With `edges`, the triples must come from `anchored`. `needed` are the variables that DISTINCT keeps."""
@@ -65,19 +58,22 @@ class GraphMaker:
         ends = {end for triple in triples for end in _ends(triple)}
         node_of = {end: index for index, end in enumerate(sorted(ends, key=_variables_first))}
         classes: dict[Term, set[int]] = {}
-        patterns = []
+        joining = []
         for triple in sorted(triples, key=str) if len(triples) > 1 else triples:
             if is_class_constraint(triple):
                 classes.setdefault(triple[0], set()).add(self._context.terms.id_of(triple[2]))
             else:
-                patterns.append(self._pattern(triple, node_of, edges))
+                joining.append(triple)
         graph = QueryGraph(
-            nodes=tuple(QueryNode(self._values_of(end), tuple(sorted(classes.get(end, ())))) for end in node_of),
-            patterns=tuple(patterns),
-            admits_subclasses=subclasses,
+            nodes=tuple(
+                QueryNode(self._values_of(end), tuple(sorted(classes.get(end, ()))), self._is_anchor(end))
+                for end in node_of
+            ),
+            patterns=tuple(self._pattern(triple, node_of, edges) for triple in joining),
+            loose_classes=loose_classes,
             distinct=None if needed is None else frozenset(node_of[name] for name in needed if name in node_of),
         )
-        return Translated(graph, {end: index for end, index in node_of.items() if isinstance(end, Variable)})
+        return Translated(graph, tuple(node_of), tuple(joining))
 
     def _values_of(self, end: Term) -> Int64s | None:
         return self._values.get(end) if isinstance(end, Variable) else np.array([self._context.terms.id_of(end)])
@@ -100,7 +96,10 @@ class GraphMaker:
 
     def _has_anchor(self, triple: TriplePattern) -> bool:
         ends = triple[:1] if is_class_constraint(triple) else (triple[0], triple[2])
-        return any(end in self._anchors if isinstance(end, Variable) else not is_literal(end) for end in ends)
+        return any(map(self._is_anchor, ends))
+
+    def _is_anchor(self, end: Term) -> bool:
+        return end in self._anchors if isinstance(end, Variable) else not is_literal(end)
 
     def _can_match_paths(self, triple: TriplePattern) -> bool:
         predicate = triple[1]

@@ -6,13 +6,16 @@ import numpy as np
 
 from sgq.core.arrays import Column, Int64s
 from sgq.engine.assembly import Assembly
+from sgq.engine.query_graph import DEFICIT
 from sgq.engine.scores import ONE
-from sgq.store.lookups import LARGEST_PIECE
 from sgq.translator.algebra import Group
-from sgq.translator.branches import Branch, as_written, best_inherited_score, has_sub_select, matched_column
+from sgq.translator.branches import Branch, as_written, best_loose_score, has_sub_select, matched_column
 from sgq.translator.context import Context
 from sgq.translator.evaluation import Evaluator
 from sgq.translator.table import UNIT, Table
+
+# Matches whose scores round to the same are told apart as the engine does, so the one shown is always the same.
+_DEFICIT = "#deficit"
 
 
 class Ranking:
@@ -26,20 +29,7 @@ class Ranking:
         self._context = context
         self._evaluator = evaluator
         self._plain = [branch for branch in branches if branch.translated is None]
-        self._searched = [
-            (
-                Assembly(
-                    context.store,
-                    each.translated.graph,
-                    context.weighting,
-                    context.settings,
-                    context.deadline,
-                ),
-                each,
-            )
-            for each in branches
-            if each.translated
-        ]
+        self._searched = [(context.assemble(each.translated), each) for each in branches if each.translated]
         self._trace_column = context.traces.new_column()
         self.has_edges = bool(self._searched)
         self.settled = ONE + 1 if self.has_edges else ONE
@@ -53,11 +43,18 @@ class Ranking:
                     yield None
         while unfinished := [(assembly, branch) for assembly, branch in self._searched if assembly.threshold]:
             least = max(assembly.next_cutoff() for assembly, _ in unfinished) if in_rounds else 1
+            if least < ONE and self._context.deadline.is_bounded:
+                self.prepare()
             for assembly, branch in unfinished:
                 yield from self._pull(assembly, branch, least)
             self.settled = max(assembly.threshold for assembly, _ in unfinished) + 1
             if self.settled > 1:
                 yield None
+
+    def prepare(self) -> None:
+        """Learn in the background what a later try will need."""
+        for assembly, _ in self._searched:
+            assembly.prepare()
 
     def best_first(self, table: Table, leading: Sequence[str]) -> Table:
         """Ties go to the best-connected terms, in the `leading` variables before the others."""
@@ -65,35 +62,33 @@ class Ranking:
         if not self.has_edges:
             return table if (scores == ONE).all() else table.take((-scores).argsort(kind="stable"))
         others = sorted(name for name in table.places if name[0] == "?" or name.startswith("#blank"))
-        names = [name for name in dict.fromkeys([*leading, *others]) if name in table]
-        return table.take(
-            _sorted_rows(ONE - scores, (self._context.terms.tie_keys(table.column(name)) for name in names))
-        )
+        names = [name for name in dict.fromkeys([*leading, _DEFICIT, *others]) if name in table]
+        tie_keys = self._context.terms.tie_keys
+        keys = (table.column(name) + 1 if name == _DEFICIT else tie_keys(table.column(name)) for name in names)
+        return table.take(_sorted_rows(ONE - scores, keys))
 
     def _unsearched(self, group: Group) -> Iterator[Table]:
-        """Declared classes come before inherited ones, so that a LIMIT need not wait for the last solution."""
+        """Declared classes come before loose ones, so that a LIMIT need not wait for the last solution."""
         scores = self._context.traces.scores
-        inherited = best_inherited_score(self._context, group)
-        if not inherited:
+        loose = best_loose_score(self._context, group)
+        if not loose:
             yield from self._evaluator.group(group, UNIT)
             return
         for piece in self._evaluator.group(as_written(group), UNIT):
             yield piece.where(scores(piece) == ONE)
         if not self.has_edges and not has_sub_select(group):
-            self.settled = inherited
+            self.settled = loose
         for piece in self._evaluator.group(group, UNIT):
             yield piece.where(scores(piece) < ONE)
 
     def _pull(self, assembly: Assembly, branch: Branch, least: int) -> Iterator[Table]:
         assert branch.translated is not None
-        matches = assembly.pull(least)
-        if len(matches.rows) == 0:
-            return
-        traces = self._context.traces.add(matches.rows, matches.scores, assembly.paths)
         places = {matched_column(name): node for name, node in branch.translated.node_of.items()}
-        seed = Table(places, matches.rows).with_column(self._trace_column, traces)
-        for start in range(0, len(seed), LARGEST_PIECE):
-            for piece in self._evaluator.group(branch.rest, seed.slice(start, start + LARGEST_PIECE)):
+        for matches in assembly.pull(least):
+            traces = self._context.traces.add(matches.rows, matches.scores, assembly.paths)
+            deficit = {_DEFICIT: matches.rows.shape[1] + DEFICIT}
+            seed = Table(places | deficit, matches.rows).with_column(self._trace_column, traces)
+            for piece in self._evaluator.group(branch.rest, seed):
                 yield piece.without(*places)
 
 

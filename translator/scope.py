@@ -103,8 +103,7 @@ def sensitive(group: Group) -> set[str]:
     return found
 
 
-def used_after_where(select: Select) -> list[str]:
-    """The variables that a query's clauses mention outside its WHERE, other than by projecting them."""
+def clauses_after_where(select: Select) -> list[Element | Expression]:
     parts: list[Element | Expression | None] = [
         *select.computed,
         *(select.keys or ()),
@@ -113,4 +112,4 @@ def used_after_where(select: Select) -> list[str]:
         *(condition.expression for condition in select.order),
         select.values,
     ]
-    return [name for part in parts if part is not None for name in mentioned(part)]
+    return [part for part in parts if part is not None]

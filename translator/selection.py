@@ -1,7 +1,8 @@
 """Runs one SELECT, or sub-select: its WHERE clause, then grouping, ordering, DISTINCT and the slice."""
 
+import time
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -13,23 +14,29 @@ from sgq.translator.algebra import PSS, Bgp, OrderCondition, Select
 from sgq.translator.branches import branches_of
 from sgq.translator.context import Context
 from sgq.translator.evaluation import Evaluator
+from sgq.translator.gathering import Gathering
 from sgq.translator.grouping import grouped
 from sgq.translator.ranking import Ranking
 from sgq.translator.row_functions import ROW_NUMBER, inputs_of
 from sgq.translator.scalars.ordering import order_key
-from sgq.translator.scope import in_scope, mentioned, used_after_where
+from sgq.translator.scope import clauses_after_where, in_scope, mentioned
 from sgq.translator.table import Table, concatenate
+from sgq.translator.time_budget import TimeBudget, finishing_work
 
 _BY_SCORE = OrderCondition(PSS, descending=True)
+# Within a round, drafts are at least this far apart, and take at most a fifth of the time.
+_DRAFT_SECONDS = 0.05
+_SEARCH_PER_DRAFT = 4
 
 
 class Selection:
     def __init__(self, context: Context, select: Select, k: int | None = None) -> None:
         self._context = context
         self._select = select
+        self.is_final = False
         annotations = context.query.annotations
         self._projected = [name for name in select.projection if name not in annotations]
-        self._used = [*self._projected, *used_after_where(select)]
+        self._used = [*self._projected, *(name for part in clauses_after_where(select) for name in mentioned(part))]
         limits = [limit for limit in (select.limit, k) if limit is not None]
         self._stop = select.offset + min(limits) if limits else None
         self._occurrences = Counter([*self._used, *mentioned(select.where)] if select.distinct else [])
@@ -46,50 +53,63 @@ class Selection:
 
     def table(self) -> Table:
         """The projected variables, without `?pss` and `?why`, and the traces that those come from."""
+        return next(self.tables(drafts=False))
+
+    def tables(self, *, drafts: bool) -> Iterator[Table]:
+        """With `drafts`, the result of the solutions so far comes now and then, before the final one."""
+        select, context, clock = self._select, self._context, self._context.deadline.clock
+        in_order = select.keys is None and (not select.order or (self._by_score and self._ranking.has_edges))
+        wanted = self._stop if in_order else None
+        bounded = context.deadline.is_bounded and (select.may_be_cut or select is context.query.select)
+        gathering = Gathering(
+            context,
+            self._ranking,
+            self._pieces(in_rounds=wanted is not None or context.eager),
+            self._projected if select.distinct else None,
+            TimeBudget(context, select, self._stop) if bounded else None,
+        )
+        drafted_rows, next_draft = 0, clock() + _DRAFT_SECONDS
+        while self._stop != 0 and (outcome := gathering.advance()) is not False:
+            if outcome is True and in_order:
+                settled = gathering.settled()
+                if wanted is not None and settled >= wanted:
+                    break
+                if select is context.query.select and settled - select.offset > context.limits.rows:
+                    raise too_many_rows(context)
+            round_ended = outcome is True and self._ranking.has_edges
+            if drafts and gathering.rows > drafted_rows and (round_ended or clock() >= next_draft):
+                start = clock()
+                draft = self._finished(gathering.table())
+                drafted_rows, spent = gathering.rows, clock() - start
+                yield draft
+                next_draft = clock() + max(_DRAFT_SECONDS, _SEARCH_PER_DRAFT * spent)
+        self.is_final = True
+        yield self._finished(gathering.table())
+
+    def _pieces(self, *, in_rounds: bool) -> Iterator[Table | None]:
         select = self._select
-        table = self._ranking.best_first(self._gather(), self._projected)
+        counts_rows = any(each.argument is None and each.distinct for each in select.aggregates)
+        for piece in self._ranking.pieces(in_rounds=in_rounds):
+            if piece is not None and select.keys is None:
+                piece = self._extended(piece)
+            if piece is not None and not self._ranking.has_edges and not counts_rows:
+                piece = piece.only([*self._used, *traces.columns_of(piece)])
+            yield piece
+
+    def _finished(self, table: Table) -> Table:
+        select, context = self._select, self._context
+        rows, start = len(table), time.perf_counter()
+        table = self._ranking.best_first(table, self._projected)
         if select.keys is not None:
-            table = self._extended(grouped(self._context, self._evaluator.expressions, select, table))
+            table = self._extended(grouped(context, self._evaluator.expressions, select, table))
         if select.distinct and select.order:
             table = self._with_best_traces(table)
         if select.order:
             table = table.take(np.lexsort([self._order_ranks(each, table) for each in reversed(select.order)]))
         if select.distinct:
             table = table.where(self._new_key_table().insert_new(table.matrix(self._projected)))
+        context.pace.record(finishing_work(select), rows, time.perf_counter() - start)
         return table.slice(select.offset, self._stop).only([*self._projected, *traces.columns_of(table)])
-
-    def _gather(self) -> Table:
-        """All solutions, or enough of the best."""
-        select, ranking, context = self._select, self._ranking, self._context
-        in_order = not select.order or (self._by_score and ranking.has_edges)
-        wanted = self._stop if select.keys is None and in_order else None
-        counts_rows = any(each.argument is None and each.distinct for each in select.aggregates)
-        pieces: list[Table] = []
-        waiting: list[Table] = []
-        seen = self._new_key_table()
-        settled = 0
-        for piece in ranking.pieces(in_rounds=wanted is not None) if wanted != 0 else ():
-            if piece is not None:
-                piece = self._extended(piece) if select.keys is None else piece
-                if not ranking.has_edges and not counts_rows:
-                    piece = piece.only([*self._used, *traces.columns_of(piece)])
-                context.deadline.hold(piece.cells)
-                pieces.append(piece)
-                waiting.append(piece)
-            elif waiting and (wanted is not None or (in_order and select.keys is None)):
-                table = concatenate(waiting)
-                final = context.traces.scores(table) >= ranking.settled
-                # Without query edges, a row is final when it comes, or not before the end.
-                waiting = [table.where(~final)] if ranking.has_edges else []
-                if select.distinct:
-                    seen.insert(table.where(final).matrix(self._projected))
-                settled = seen.count if select.distinct else settled + int(final.sum())
-                if wanted is not None and settled >= wanted:
-                    break
-                if select is context.query.select and settled - select.offset > context.limits.rows:
-                    raise too_many_rows(context)
-        context.deadline.afford(2 * sum(piece.cells.nbytes for piece in pieces))
-        return concatenate(pieces)
 
     def _extended(self, table: Table) -> Table:
         select, expressions = self._select, self._evaluator.expressions

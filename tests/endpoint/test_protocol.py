@@ -166,3 +166,24 @@ def test_one_connection_carries_many_queries_and_errors(client):
     responses = [get(client, query) for query in ("ASK {}", "ASK {", GERMAN_CARS) * 3]
     assert [response.status_code for response in responses] == [200, 400, 200] * 3
     assert len({response.extensions["network_stream"] for response in responses}) == 1
+
+
+def test_a_result_cut_by_the_time_bound_is_a_200_that_says_so(client):
+    cut = get(client, ENDLESS, time_bound_ms=30)
+    assert (cut.status_code, cut.headers["SGQ-Complete"], cut.json()["boolean"]) == (200, "false", False)
+    whole = get(client, GERMAN_CARS, time_bound_ms=60_000)
+    assert (whole.headers["SGQ-Complete"], whole.json()) == ("true", get(client, GERMAN_CARS).json())
+
+
+def test_explain_gives_json_or_the_drawing_that_is_asked_for(client):
+    report = get(client, GERMAN_CARS, "/explain", tau=0.8).json()
+    assert report["query_graphs"][0]["pivot"] == "?car"
+    assert report["solutions"] == len(bindings(get(client, GERMAN_CARS, tau=0.8)))
+    assert get(client, GERMAN_CARS, "/explain", accept="image/svg+xml").text == report["svg"]
+    assert get(client, GERMAN_CARS, "/explain", accept="text/vnd.graphviz").text == report["dot"]
+    assert get(client, "SELECT", "/explain").status_code == 400
+
+
+def test_the_embedding_without_vectors_is_refused_with_the_command_that_makes_them(client):
+    response = get(client, GERMAN_CARS, weights="embedding")
+    assert (response.status_code, "sgq train -o" in response.text) == (400, True)

@@ -1,17 +1,27 @@
 import itertools
+import math
 import random
 
 import pytest
-from graphs import ask
+from clocks import ticking
+from graphs import PREFIXES, ask
 from oracle import Oracle
-from random_cases import SHAPES, learned_weights, opened, random_question, random_triples
+from random_cases import (
+    SHAPES,
+    cosine_weights,
+    learned_weights,
+    opened,
+    random_question,
+    random_triples,
+    random_vectors,
+)
 
-from sgq.engine import decomposition
+from sgq.engine import decomposition, edge_search, scheduling
 from sgq.engine.join_order import price
 from sgq.rdflib_terms import from_rdflib
 
 TOLERANCE = 2e-6
-CASES = list(itertools.product(SHAPES, range(1, 11), range(2)))
+CASES = list(itertools.product(SHAPES, range(1, 11), ("learned", "embedding")))
 
 
 def scored(result):
@@ -21,16 +31,20 @@ def scored(result):
 @pytest.fixture(scope="module", params=CASES, ids=lambda case: "-".join(map(str, case)))
 def case(request, tmp_path_factory):
     """A graph, a question, settings, and the oracle's solutions, of which at least one is inexact."""
-    shape, edge_count, _ = request.param
+    shape, edge_count, weights = request.param
     rng = random.Random(str(request.param))
-    triples = random_triples(rng)
-    graph, oracle = opened(triples, tmp_path_factory.mktemp("case")), Oracle(triples)
-    for _ in range(200):
-        question = random_question(rng, triples, shape, edge_count)
-        settings = {"tau": rng.choice([0, 0.1, 0.2, 0.3, 0.45]), "hops": rng.choice([1, 2, 3, 3, 3, 4])}
-        expected = oracle.solutions(question, learned_weights(graph, settings["hops"]), **settings, most=2000)
-        if expected and min(expected.values()) < 0.95:
-            return graph, question, settings, expected
+    for _ in range(20):
+        triples, folder = random_triples(rng), tmp_path_factory.mktemp("case")
+        angles = random_vectors(rng, folder / "vectors.json")
+        graph, oracle = opened(triples, folder, vectors=folder / "vectors.json"), Oracle(triples)
+        for _ in range(10):
+            question = random_question(rng, triples, shape, edge_count)
+            tau = rng.choice([0, 0.1, 0.2, 0.3, 0.45] if weights == "learned" else [0, 0.6, 0.8, 0.9])
+            hops = rng.choice([1, 2, 3, 3, 3, 4] if weights == "learned" or edge_count > 3 else [2, 3, 4, 5])
+            weigh = learned_weights(graph, hops) if weights == "learned" else cosine_weights(angles)
+            expected = oracle.solutions(question, weigh, tau, hops, most=2000)
+            if expected and min(expected.values()) < 0.98:
+                return graph, question, {"weights": weights, "tau": tau, "hops": hops}, expected
     raise AssertionError("No question with an inexact solution turned up.")
 
 
@@ -112,9 +126,43 @@ def test_every_path_shown_is_in_the_graph_and_their_mean_is_the_score(case):
     triples = set(graph.triples())
     result = ask(graph, question.sparql(), k=50, **settings)
     for paths, score in zip(result.paths, result.scores, strict=True):
-        for path in paths:
+        for path in (each for each in paths if not each.inferred_from):
             links = zip(path.nodes, path.predicates, path.nodes[1:], path.forwards, strict=False)
             assert all(((a, p, b) if forward else (b, p, a)) in triples for a, p, b, forward in links)
         edges, classes = paths[: len(question.edges)], paths[len(question.edges) :]
         mean = sum(path.pss for path in edges) / len(edges)
-        assert score == pytest.approx(mean * 0.99 ** len(classes), abs=1e-3 if score == 0.999 else TOLERANCE)
+        assert score == pytest.approx(
+            mean * math.prod(path.pss for path in classes), abs=1e-3 if score == 0.999 else TOLERANCE
+        )
+
+
+def test_more_time_never_lowers_a_rank_and_enough_time_gives_the_unbounded_result(case, monkeypatch):
+    graph, question, settings, expected = case
+    monkeypatch.setattr(edge_search, "_SLICE", 40)
+    # Threads would read the clock too, in no fixed order.
+    monkeypatch.setattr(scheduling.os, "cpu_count", lambda: 1)
+    text = question.sparql(" ".join([*question.variables, "?why"]))
+    unbounded = scored(ask(graph, text, **settings))
+    assert ask(graph, text, time_bound_ms=60_000, **settings).complete
+    before, bound, complete = [], 3.0, False
+    while not complete:
+        with ticking(graph):
+            result = ask(graph, text, time_bound_ms=bound, timeout=10**6, **settings)
+        found, complete = scored(result), result.complete
+        assert all(score == pytest.approx(expected[row[:-1]], abs=TOLERANCE) for row, score in found)
+        assert len(found) >= len(before)
+        assert all(score >= earlier for (_, score), (_, earlier) in zip(found, before, strict=False))
+        before, bound = found, bound * 1.8
+    assert before == unbounded
+
+
+@pytest.mark.parametrize("k", [None, 4])
+def test_a_stream_only_improves_and_ends_in_the_complete_result(case, k):
+    graph, question, settings, _ = case
+    text = PREFIXES + question.sparql(f"DISTINCT {question.variables[0]} ?why")
+    results = list(graph.stream(text, k=k, **settings))
+    assert [result.complete for result in results] == [False] * (len(results) - 1) + [True]
+    assert scored(results[-1]) == scored(graph.query(text, k=k, **settings))
+    for earlier, later in itertools.pairwise(results):
+        assert len(later) >= len(earlier)
+        assert all(new >= old for new, old in zip(later.scores, earlier.scores, strict=False))

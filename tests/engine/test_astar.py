@@ -10,9 +10,10 @@ from random_cases import PREDICATES, opened, random_triples
 from sgq.core.deadline import Deadline
 from sgq.engine import edge_search
 from sgq.engine.astar import Goal
-from sgq.engine.edge_search import EdgeSearch
+from sgq.engine.edge_search import EdgeSearch, Wanted
 from sgq.engine.learned import trie
 from sgq.engine.scores import ONE
+from sgq.engine.weighting import NO_LINK
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -31,7 +32,7 @@ def test_the_search_finds_each_ends_best_simple_path_of_up_to_five_hops(seed, tm
         if rng.random() < 0.15
     }
     numbered = {tuple(2 * number[iri] + (not forward) for iri, forward in each): pss for each, pss in weights.items()}
-    goal = Goal(-2, store.classes.admitted(()), 1, 0)
+    goal = Goal(NO_LINK, store.classes.admitted(()), 1, 0, store.classes.no_sets, *[NO_LINK] * 4)
     search = EdgeSearch(
         store.adjacency, trie(numbered, 2 * len(store.predicate_ids), 5), goal, Deadline(math.inf, 2**30)
     )
@@ -42,9 +43,11 @@ def test_the_search_finds_each_ends_best_simple_path_of_up_to_five_hops(seed, tm
         for nodes, steps in oracle.simple_paths((start,), (), 5):
             best[start, nodes[-1]] = max(weights.get(steps, 0), best.get((start, nodes[-1]), 0))
     for floor in (0.7, 0.4, 0.001):
-        found, unseen = {}, np.empty(len(sources), np.int64)
+        found, unseen = {}, np.zeros(len(sources), np.int64)
         floors = np.full(len(sources), round(floor * ONE))
-        for rows, ends, pss in search.matches(sources, np.full(len(sources), -1), floors, unseen):
+        for rows, ends, pss in search.matches(
+            Wanted(sources, np.full(len(sources), -1), floors), unseen, EdgeSearch.advance
+        ):
             pairs = zip([oracle.terms[row] for row in rows], store.terms_of(ends), strict=True)
             found.update(zip(pairs, pss / ONE, strict=True))
         assert found == {pair: pss for pair, pss in best.items() if pss >= floor}

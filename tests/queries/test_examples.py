@@ -74,7 +74,7 @@ def test_the_exact_rows_come_first_and_more_follow(run, oxigraph, number, exact,
 
 
 def test_cars_built_in_germany_are_german_and_say_why(run):
-    makes = "Audi|BMW|Ford|Mercedes|NSU|Opel|Porsche|SEAT_Tarraco|Tesla_Model_Y|Volkswagen"
+    makes = "Audi|BMW|Borgward|Ford|Mercedes|NSU|Opel|Porsche|SEAT_Tarraco|Tesla_Model_Y|Volkswagen"
     assert all(re.match(makes, car) for car in cars(run(1)))
     assert len(set(cars(run(1)))) == len(run(1)) > 2 * len(run(1, mode="exact"))
     assert "/Wolfsburg " in list(run(1))[cars(run(1)).index("Volkswagen_Beetle")].why

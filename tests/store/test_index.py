@@ -20,7 +20,7 @@ def names(store, terms):
 
 
 def members(store, name, *, subclasses):
-    return sorted(names(store, store.classes.members(int(ids(store, name)[0]), subclasses=subclasses)))
+    return sorted(names(store, store.classes.members(int(ids(store, name)[0]), loose=subclasses)))
 
 
 def test_nodes_are_numbered_by_falling_degree_and_literals_follow(store_from):

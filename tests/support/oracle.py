@@ -3,6 +3,7 @@
 It shares nothing with the engine but the weights, which it is given as a function.
 """
 
+import functools
 import itertools
 from dataclasses import dataclass, field
 
@@ -27,6 +28,14 @@ class Question:
     def is_anchor(self, end):
         return not end.startswith("?") or end in self.pins
 
+    def distance(self, end):
+        """How many edges it is from the nearest anchor."""
+        reached, distance = {each for edge in self.edges for each in edge[::2] if self.is_anchor(each)}, 0
+        while end not in reached:
+            reached |= {each for edge in self.edges if reached.intersection(edge[::2]) for each in edge[::2]}
+            distance += 1
+        return distance
+
     def patterns(self):
         def written(term):
             return term if term.startswith("?") else ":" + term.removeprefix(EX)
@@ -45,6 +54,7 @@ class Oracle:
     def __init__(self, triples):
         self.triples = set(triples)
         self.terms = sorted({term for s, _, o in self.triples for term in (s, o)})
+        self.class_factor = functools.cache(lambda *pair: self.stated_factor(*pair) or self.inferred_factor(*pair))
         self.steps = {term: [] for term in self.terms}
         for s, p, o in sorted(self.triples):
             if p != TYPE and not o.startswith('"'):
@@ -61,13 +71,36 @@ class Oracle:
                 yield (*nodes, node), (*steps, step)
                 yield from self.simple_paths((*nodes, node), (*steps, step), hops)
 
-    def class_factor(self, node, wanted):
+    def stated_factor(self, node, wanted):
         classes = self.objects(node, TYPE)
         if wanted in classes:
             return 1.0
         while above := {parent for each in classes for parent in self.objects(each, SUBCLASS)} - classes:
             classes |= above
         return 0.99 if wanted in classes else 0.0
+
+    def inferred_factor(self, node, wanted):
+        def steps(term):
+            outgoing = {(p, True) for s, p, _ in self.triples if s == term}
+            return outgoing | {(p, False) for _, p, o in self.triples if o == term}
+
+        if self.objects(node, TYPE) or node.startswith('"'):
+            return 0.0
+        own, pointing = [0], []
+        for step in steps(node):
+            holders = [term for term in self.terms if step in steps(term)]
+            members = sum(self.stated_factor(term, wanted) > 0 for term in holders)
+            if not members and len(holders) >= 10:
+                return 0.0
+            if step[0] not in (TYPE, SUBCLASS):
+                (own if step[1] else pointing).append(members / (len(holders) + 1))
+        mean = sum(pointing) / max(len(pointing), 1)
+        return 0.9 * round(max(max(own) * (max(own) >= 0.8), mean * (mean >= 0.9)), 4)
+
+    def could_stand_at(self, question, edge, role):
+        if classes := question.classes.get(edge[role]):
+            return {term for term in self.terms if all(self.class_factor(term, each) for each in classes)}
+        return {triple[role] for triple in self.triples if triple[1] == edge[1]}
 
     def edge_matches(self, question, edge, weigh, tau, hops):
         """The best pss of each pair of terms that matches the edge."""

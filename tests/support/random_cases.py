@@ -1,6 +1,7 @@
 """Seeded random graphs, and questions of every shape on them."""
 
 import functools
+import math
 
 import numpy as np
 from graphs import EX
@@ -9,6 +10,7 @@ from oracle import SUBCLASS, TYPE, Question
 import sgq
 from sgq.engine.learned import pss_of
 from sgq.engine.query_graph import QueryNode
+from sgq.engine.vectors.files import write_vectors
 from sgq.store.hdt.writer import write_hdt
 
 SHAPES = ("chain", "star", "tree", "cycle", "flower")
@@ -112,5 +114,30 @@ def learned_weights(graph, hops):
         if pss and not question.is_anchor(edge[2]) and oracle.objects(nodes[0], edge[1]):
             pss *= 0.65
         return pss
+
+    return weigh
+
+
+def random_vectors(rng, path):
+    """Directions in the plane, some equal, some at right angles and some opposed. Returns their angles."""
+    angles = {iri: math.radians(rng.choice([0, 0, 20, 20, 45, 60, 90, 130, 180])) for iri in [*PREDICATES, SUBCLASS]}
+    write_vectors(path, list(angles), np.array([(2 * math.cos(each), 2 * math.sin(each)) for each in angles.values()]))
+    return angles
+
+
+def cosine_weights(angles):
+    """The oracle's `weigh` for the embedding: the geometric mean, on paths that stop at their first target."""
+
+    def weigh(oracle, question, edge, nodes, steps):
+        cosines = [round(math.cos(angles[predicate] - angles[edge[1]]), 12) for predicate, _ in steps]
+        if min(cosines) <= 0:
+            return 0
+        farthest = max(question.distance(edge[0]), question.distance(edge[2]))
+        for role, node in ((0, nodes[0]), (2, nodes[-1])):
+            if question.distance(edge[role]) == farthest and (farthest or role == 0):
+                could_end = oracle.could_stand_at(question, edge, role)
+                if could_end.intersection(nodes[1:-1]) or (farthest and node not in could_end):
+                    return 0
+        return math.prod(cosines) ** (1 / len(cosines))
 
     return weigh

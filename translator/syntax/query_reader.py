@@ -109,6 +109,7 @@ class _QueryReader:
             order=order,
             offset=self._count(node, "offset") or 0,
             limit=self._count(node, "limit"),
+            may_be_cut=loose,
         )
 
     def _projection(self, items: list[Any], aggregates: list[Aggregate]) -> tuple[tuple[str, ...], tuple[Bind, ...]]:

@@ -1,0 +1,82 @@
+"""What `Graph.explain` returns."""
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Any
+
+from sgq import drawing
+from sgq.translator.explanation import EdgeReport, GraphReport, NodeReport, Report
+
+_COMPONENTS = {
+    "parsing": "parsing",
+    "decomposition": "query graph decomposition",
+    "semantic_graph": "semantic graph construction",
+    "search": "semantic-guided search",
+    "assembly": "assembly",
+}
+
+
+class Explanation:
+    """How a query was answered. `str` gives it as text."""
+
+    def __init__(self, report: Report) -> None:
+        self._report = report
+
+    def as_dict(self) -> dict[str, Any]:
+        """The same as `/explain` gives as JSON."""
+        return dataclasses.asdict(self._report) | {"dot": self.dot(), "svg": self.svg()}
+
+    def dot(self) -> str:
+        """The query graph for Graphviz."""
+        return drawing.dot(self._drawn())
+
+    def svg(self) -> str:
+        return drawing.svg(self._drawn())
+
+    def _repr_svg_(self) -> str:
+        return self.svg()
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines())
+
+    def lines(self) -> Iterator[str]:
+        report = self._report
+        yield ", ".join(f"{name}={value}" for name, value in report.settings.items() if value is not None)
+        cut = "" if report.complete else " The time bound cut the search."
+        yield f"Solutions: {report.solutions:,}, of which {report.exact_solutions:,} exact.{cut}"
+        yield from (f"Note: {note}" for note in report.notes)
+        for number, graph in enumerate(report.query_graphs, 1):
+            yield ""
+            yield f"Query graph {number}" if len(report.query_graphs) > 1 else "Query graph"
+            yield from _graph_lines(graph)
+        if report.matched_exactly:
+            yield from ("", "Matched without paths")
+            yield from (f"  {it.subject} {it.predicate} {it.object}: {it.reason}" for it in report.matched_exactly)
+        yield from ("", "Time")
+        yield from (f"  {spent:9.2f} ms  {_COMPONENTS[name]}" for name, spent in report.milliseconds.items())
+
+    def _drawn(self) -> list[GraphReport]:
+        """A query with no query edge is drawn as it is written."""
+        if self._report.query_graphs:
+            return list(self._report.query_graphs)
+        patterns = self._report.matched_exactly
+        names = dict.fromkeys(name for each in patterns for name in (each.subject, each.object))
+        edges = [EdgeReport(subject=each.subject, predicate=each.predicate, object=each.object) for each in patterns]
+        return [GraphReport(nodes=[NodeReport(name=name) for name in names], edges=edges)]
+
+
+def _graph_lines(graph: GraphReport) -> Iterator[str]:
+    for node in graph.nodes:
+        facts = ["anchor"] * node.is_anchor + ["pivot"] * (node.name == graph.pivot)
+        facts += [f"a {each}" for each in node.classes]
+        if node.value_count:
+            more = node.value_count - len(node.values)
+            facts.append(f"pinned to {' '.join(node.values)}" + (f" and {more:,} more" if more else ""))
+        yield f"  {node.name}: {', '.join(facts) or 'any node'}"
+    yield f"  Sub-queries, in order (assembled in {graph.rounds} round{'' if graph.rounds == 1 else 's'})"
+    yield from (f"    {each.path}  (estimated cost {each.estimated_cost:,.0f})" for each in graph.sub_queries)
+    for edge in graph.edges:
+        if edge.is_query_edge:
+            yield f"  {edge.subject} {edge.predicate} {edge.object}"
+            yield f"    from {edge.searched_from}: {edge.expanded:,} nodes expanded, {edge.pruned:,} pruned"
+            yield from (f"    {each.weight:.4f}  {each.path}" for each in edge.weights)

@@ -1,0 +1,118 @@
+"""The commands that run a query: `sgq query` and `sgq explain`."""
+
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from typing import Annotated, Any
+
+import orjson
+import typer
+
+import sgq
+from sgq.cli import options
+from sgq.cli.query_text import read_query
+from sgq.cli.table import printable, table_lines
+from sgq.core import settings
+from sgq.core.errors import SettingError
+from sgq.explanation import Explanation
+from sgq.formats import GRAPH_FORMATS, RESULT_FORMATS, formats_for
+from sgq.translator import answers, explanation
+from sgq.translator.answers import Answer
+from sgq.translator.context import Task
+
+_FORMATS = ("table", *RESULT_FORMATS, *GRAPH_FORMATS)
+_EXPLANATIONS: Mapping[str, Callable[[Explanation], str]] = {
+    "text": lambda report: "".join(printable(line) + "\n" for line in report.lines()),
+    "json": lambda report: orjson.dumps(report.as_dict(), option=orjson.OPT_INDENT_2).decode() + "\n",
+    "dot": Explanation.dot,
+    "svg": Explanation.svg,
+}
+
+
+def query(
+    context: typer.Context,
+    query: options.Query,
+    graph: options.GraphFlag = None,
+    format: Annotated[
+        str | None,
+        typer.Option(
+            "--format", "-f", help=f"{', '.join(_FORMATS)}. Default: table on a terminal, else tsv or turtle."
+        ),
+    ] = None,
+    live: Annotated[bool, typer.Option("--live", help="Show the best rows so far while the search runs.")] = False,
+    mode: options.Mode = None,
+    weights: options.Weights = None,
+    tau: options.Tau = None,
+    hops: options.Hops = None,
+    k: options.K = None,
+    time_bound_ms: options.TimeBound = None,
+    timeout: options.Timeout = None,
+    vectors: options.Vectors = None,
+    encoding: options.Encoding = None,
+    seed: options.Seed = 0,
+) -> None:
+    """Answer one query."""
+    name = _format(format, _FORMATS) or ("table" if sys.stdout.isatty() else None)
+    task = _task(context.params, name or "tsv")
+    if live and sys.stderr.isatty():
+        # Imported here because rich's display is slow to load.
+        from sgq.cli.live import watch
+
+        answer = watch(answers.stream(task))
+    else:
+        answer = answers.answer(task)
+    sys.stdout.buffer.writelines(_output(answer, name))
+    sys.stdout.flush()
+    for note in answer.notes:
+        say(f"note: {note}")
+    if not answer.complete:
+        say(f"note: The time bound of {time_bound_ms} ms cut the search, so rows may be missing.")
+
+
+def explain(
+    context: typer.Context,
+    query: options.Query,
+    graph: options.GraphFlag = None,
+    format: Annotated[str, typer.Option("--format", "-f", help=f"{', '.join(_EXPLANATIONS)}.")] = "text",
+    mode: options.Mode = None,
+    weights: options.Weights = None,
+    tau: options.Tau = None,
+    hops: options.Hops = None,
+    k: options.K = None,
+    time_bound_ms: options.TimeBound = None,
+    timeout: options.Timeout = None,
+    vectors: options.Vectors = None,
+    encoding: options.Encoding = None,
+    seed: options.Seed = 0,
+) -> None:
+    """Run a query and show how it was answered, or draw its query graph."""
+    write = _EXPLANATIONS[_format(format, _EXPLANATIONS) or "text"]
+    sys.stdout.buffer.write(write(Explanation(explanation.explain(_task(context.params, "text")))).encode())
+    sys.stdout.flush()
+
+
+def say(message: str) -> None:
+    print(f"sgq: {printable(message)}", file=sys.stderr)
+
+
+def _task(flags: Mapping[str, Any], output: str) -> Task:
+    checked = settings.Settings.of({name: flags[name] for name in settings.NAMES})
+    text = read_query(flags["query"], flags["encoding"], sgq.Limits())
+    return sgq.open(flags["graph"], vectors=flags["vectors"], seed=flags["seed"])._task(text, checked, output)
+
+
+def _format(name: str | None, valid: Iterable[str]) -> str | None:
+    if name is not None and name.lower() not in valid:
+        raise SettingError(f"--format {name} is not a format. Choose from {', '.join(valid)}.")
+    return name and name.lower()
+
+
+def _output(answer: Answer, name: str | None) -> Iterable[bytes]:
+    if name == "table":
+        lines = table_lines(answer, shutil.get_terminal_size().columns if sys.stdout.isatty() else None)
+        return (f"{line}\n".encode(sys.stdout.encoding, "backslashreplace") for line in lines)
+    formats = formats_for(answer)
+    name = name or ("tsv" if "tsv" in formats else "turtle")
+    if name not in formats:
+        raise SettingError(f"--format {name} does not fit {answer.form}. Choose from table, {', '.join(formats)}.")
+    return formats[name].write(answer)

@@ -1,0 +1,37 @@
+import json
+
+import pytest
+from processes import on_terminal
+
+GERMAN_CARS = "SELECT ?car ?pss { ?car a dbo:Automobile ; dbo:assembly dbr:Germany }"
+ENDLESS = "SELECT * { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i FILTER (CONCAT(?c, ?f, ?i) = '') }"
+
+
+def test_a_cut_result_gets_a_note_and_is_no_failure(run):
+    cut = run("query", ENDLESS, "--time-bound-ms", 30)
+    assert (cut.returncode, "time bound of 30 ms cut the search" in cut.stderr) == (0, True)
+    assert run("query", GERMAN_CARS, "--time-bound-ms", 60_000).stderr == ""
+
+
+def test_live_shows_the_exact_rows_first_and_ends_with_the_whole_table(run):
+    shown = on_terminal("query", GERMAN_CARS, "--live", columns=100)
+    assert shown.index("Searching... 30 solutions") < shown.index("0.879")
+    assert shown.endswith(run("query", GERMAN_CARS, "--format", "table").stdout)
+
+
+def test_live_in_a_pipe_gives_just_the_result(run):
+    assert run("query", GERMAN_CARS, "--live").stdout == run("query", GERMAN_CARS).stdout
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [([], "0.8793  dbo:assembly/dbo:country"), (["-f", "dot"], "digraph"), (["-f", "svg"], "<svg ")],
+)
+def test_explain_writes_text_or_a_drawing(run, flags, expected):
+    assert expected in run("explain", GERMAN_CARS, *flags).stdout
+
+
+def test_explain_takes_the_settings_of_a_query(run):
+    assert json.loads(run("explain", GERMAN_CARS, "-f", "json", "-k", 7).stdout)["solutions"] == 7
+    refused = run("explain", GERMAN_CARS, "-f", "png")
+    assert (refused.returncode, "text, json, dot, svg" in refused.stderr) == (2, True)

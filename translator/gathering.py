@@ -1,0 +1,82 @@
+"""Collects a WHERE clause's solutions until there are enough of the best, no more, or no more time."""
+
+from collections.abc import Iterator, Sequence
+
+from sgq.core.deadline import TimeIsUp
+from sgq.engine.key_table import KeyTable
+from sgq.translator.context import Context
+from sgq.translator.ranking import Ranking
+from sgq.translator.table import Table, concatenate
+from sgq.translator.time_budget import TimeBudget
+
+
+class Gathering:
+    """`pieces` come from `ranking`. With `distinct`, rows that agree on those variables count once."""
+
+    def __init__(
+        self,
+        context: Context,
+        ranking: Ranking,
+        pieces: Iterator[Table | None],
+        distinct: Sequence[str] | None,
+        budget: TimeBudget | None,
+    ) -> None:
+        self._context = context
+        self._ranking = ranking
+        self._source = pieces
+        self._distinct = distinct
+        self._budget = budget
+        self._pieces: list[Table] = []
+        self._waiting: list[Table] = []
+        self._seen = KeyTable(len(distinct or ()), context.deadline)
+        self._settled = 0
+        self.rows = 0
+
+    def advance(self) -> Table | bool:
+        """The next piece; or `True` if more rows may now be settled; or `False` at the end."""
+        piece = next(self._source, False) if self._budget is None else self._next_in_time(self._budget)
+        if not isinstance(piece, Table):
+            return piece is None
+        self._context.deadline.hold(piece.cells)
+        self._pieces.append(piece)
+        self._waiting.append(piece)
+        self.rows += len(piece)
+        return piece
+
+    def settled(self) -> int:
+        """How many of the best rows can no longer change."""
+        if self._waiting:
+            table = concatenate(self._waiting)
+            final = self._context.traces.scores(table) >= self._ranking.settled
+            # Without query edges, a row is final when it comes, or not before the end.
+            self._waiting = [table.where(~final)] if self._ranking.has_edges else []
+            if self._distinct is None:
+                self._settled += int(final.sum())
+            else:
+                self._seen.insert(table.where(final).matrix(self._distinct))
+                self._settled = self._seen.count
+        return self._settled
+
+    def table(self) -> Table:
+        self._context.deadline.afford(2 * sum(piece.cells.nbytes for piece in self._pieces))
+        return concatenate(self._pieces)
+
+    def _next_in_time(self, budget: TimeBudget) -> Table | bool | None:
+        """Every operator yields only rows that it has finished, so a cut can lose rows but never adds one."""
+        try:
+            with budget.running():
+                piece = next(self._source, False)
+        except TimeIsUp:
+            self._cut()
+            return False
+        if not isinstance(piece, Table):
+            return piece
+        kept = budget.affordable(piece)
+        if len(kept) < len(piece):
+            self._cut()
+        return kept
+
+    def _cut(self) -> None:
+        self._source = iter(())
+        self._context.complete = False
+        self._ranking.prepare()
