@@ -25,6 +25,8 @@ _UNFIT = {
 }
 MODELS = tuple(sorted({model.__name__ for model in model_resolver} - _UNFIT.keys(), key=str.lower))
 
+# Under pykeen's default L1 norm the margin is met almost at once, and the vectors stay near their random start.
+_OPTIONS = {"TransE": {"scoring_fct_norm": 2}}
 _LEARNING_RATE = 0.01
 _BATCHES = 20
 _LEAST_BATCH, _MOST_BATCH = 32, 8192
@@ -48,7 +50,8 @@ def fit(
         with _host_state_kept(), _old_objects_frozen():
             # Sums then have one order on any number of cores. Threads also slow each other down on a busy machine.
             torch.set_num_threads(1)
-            model = model_resolver.make(name, triples_factory=triples, embedding_dim=dimensions, random_seed=seed)
+            options = {**_OPTIONS.get(name, {}), "embedding_dim": dimensions, "random_seed": seed}
+            model = model_resolver.make(name, options, triples_factory=triples)
             loop = SLCWATrainingLoop(
                 model=model,
                 triples_factory=triples,
