@@ -13,6 +13,10 @@ class VectorFileError(SgqError):
     """A file of predicate vectors is missing, damaged, made for another graph, or cannot be written."""
 
 
+class SynonymFileError(SgqError):
+    """A file of synonyms is missing, damaged, or neither a table of words and targets nor SKOS."""
+
+
 class TrainingError(SgqError):
     """Predicate vectors cannot be trained: pykeen is missing, or the graph or the model does not allow it."""
 

@@ -16,8 +16,11 @@ _MARKS = (
 _log = logging.getLogger("sgq")
 
 
-def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
-    """Text that is not Unicode is read as Windows-1252, with a warning, unless `encoding` names another."""
+def decode_text(data: bytes, name: str, encoding: str | None = None, *, flag: str = "--encoding") -> str:
+    """Text that is not Unicode is read as Windows-1252, with a warning, unless `encoding` names another.
+
+    `flag` is the option that messages offer for naming the encoding.
+    """
     chosen = _marked(data) or encoding
     try:
         text = data.decode(chosen or "utf-8")
@@ -30,9 +33,9 @@ def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
             byte = error.object[error.start]
             raise SettingError(
                 f"{name}: line {line} is not valid {chosen or 'utf-8'} (byte 0x{byte:02X}). "
-                "Correct it, or name the file's encoding with --encoding."
+                f"Correct it, or name the file's encoding with {flag}."
             ) from None
-        _log.warning("%s: line %d is not UTF-8, so it is read as Windows-1252. --encoding names another.", name, line)
+        _log.warning("%s: line %d is not UTF-8, so it is read as Windows-1252. %s names another.", name, line, flag)
     except (LookupError, UnicodeError):
         raise SettingError(f"{encoding} is not an encoding. Choose one such as utf-8 or cp1252.") from None
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,1 @@
+"""Matches the words of a query to the terms of the graph."""
