@@ -26,6 +26,7 @@ bench: .venv/.train
 	$(BIN)/python benchmarks/answers.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/time_bound.py
+	$(BIN)/python benchmarks/wording.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sgq needs Python 3.11 or later. Name one: make PYTHON=python3.11")'

@@ -16,6 +16,8 @@ from sgq.core.errors import (
     QueryTimeoutError,
     SettingError,
     SgqError,
+    SynonymFileError,
+    TrainingError,
     UnsupportedQueryError,
     VectorFileError,
 )
@@ -23,7 +25,8 @@ from sgq.core.limits import Limits
 from sgq.explanation import Explanation
 from sgq.graph import Graph, open
 from sgq.result import Path, Result
-from sgq.translator.unknown_terms import Note
+from sgq.translator.notes import Note, Replacement
+from sgq.translator.wording.finding import Match
 
 __all__ = [
     "Explanation",
@@ -31,15 +34,19 @@ __all__ = [
     "GraphFileError",
     "LimitError",
     "Limits",
+    "Match",
     "Note",
     "Path",
     "QueryCancelledError",
     "QueryError",
     "QuerySyntaxError",
     "QueryTimeoutError",
+    "Replacement",
     "Result",
     "SettingError",
     "SgqError",
+    "SynonymFileError",
+    "TrainingError",
     "UnsupportedQueryError",
     "VectorFileError",
     "open",

@@ -3,7 +3,7 @@
 import os
 import shlex
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypedDict, Unpack
@@ -27,10 +27,16 @@ from sgq.explanation import Explanation
 from sgq.rdflib_terms import from_rdflib, to_rdflib
 from sgq.result import Result
 from sgq.sample import sample_path
+from sgq.store.adjacency import MISSING
+from sgq.store.conventions import Conventions
 from sgq.store.graph_store import GraphStore
 from sgq.translator import answers
 from sgq.translator.context import Task
 from sgq.translator.explanation import explain
+from sgq.translator.syntax.prefixes import COMMON_PREFIXES, expand
+from sgq.translator.wording.finding import KINDS, Match, TermKind, find
+from sgq.translator.wording.library import Library
+from sgq.translator.wording.synonym_files import read_synonyms
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -57,13 +63,19 @@ def open(
     path: FilePath | None = None,
     *,
     vectors: FilePath | None = None,
+    synonyms: FilePath | None = None,
+    synonyms_encoding: str | None = None,
+    class_predicate: str | None = None,
+    subclass_predicate: str | None = None,
+    label_predicates: str | Sequence[str] | None = None,
     seed: int = 0,
     limits: Limits | None = None,
     progress: bool | None = None,
 ) -> "Graph":
     """Open an HDT file, or the sample graph. The first open of a file indexes it into the cache.
 
-    `vectors` is a file of predicate vectors for `weights="embedding"`.
+    `vectors` is a file of predicate vectors for `weights="embedding"`, and `synonyms` one of the user's own
+    words. The predicates for classes, subclasses and labels are detected unless they are given.
     `seed` picks the samples that weights are learned from. `progress` shows or hides the progress of
     indexing; by default it is shown on a terminal.
     """
@@ -71,20 +83,35 @@ def open(
         raise SettingError(f"seed={seed} is not a seed. Choose a whole number from 0 to {2**32 - 1}.")
     if limits is not None and not isinstance(limits, Limits):
         raise SettingError(f"limits={limits!r} is not an sgq.Limits. Write, say, sgq.Limits(rows=1000).")
-    file = sample_path() if path is None else _path(path)
-    store = GraphStore(file, progress=progress)
-    embedding = None if vectors is None else EmbeddingWeighting(store, load_vectors(_path(vectors), store))
+    labels = [label_predicates] if isinstance(label_predicates, str) else label_predicates
+    conventions = Conventions(
+        class_predicate=expand(class_predicate or ""),
+        subclass_predicate=expand(subclass_predicate or ""),
+        label_predicates=tuple(map(expand, labels or ())),
+    )
+    entries = [] if synonyms is None else read_synonyms(_path(synonyms), synonyms_encoding)
+    store = GraphStore(sample_path() if path is None else _path(path), conventions, progress=progress)
+    for iri in filter(
+        None, (conventions.class_predicate, conventions.subclass_predicate, *conventions.label_predicates)
+    ):
+        if store.predicate_named(iri) == MISSING:
+            raise SettingError(
+                f"{store.path.name} has no predicate <{iri}>. Give a full IRI, or leave it to be detected."
+            )
+    embedding = None if vectors is None else _embedding(store, _path(vectors))
     compile_kernels(progress=progress)
-    return Graph(store, seed, limits or Limits(), embedding, is_sample=path is None)
+    library = Library(store, entries, progress=progress)
+    return Graph(library, seed, limits or Limits(), embedding, is_sample=path is None)
 
 
 class Graph:
     """Made by `sgq.open`. It is read-only, and any number of threads may query it at once."""
 
     def __init__(
-        self, store: GraphStore, seed: int, limits: Limits, embedding: EmbeddingWeighting | None, *, is_sample: bool
+        self, library: Library, seed: int, limits: Limits, embedding: EmbeddingWeighting | None, *, is_sample: bool
     ) -> None:
-        self._store = store
+        store = self._store = library.store
+        self._library = library
         self._weighting = LearnedWeighting(store, seed)
         self._embedding = embedding
         self._is_sample = is_sample
@@ -114,6 +141,17 @@ class Graph:
         """Run the query, and report how it was answered."""
         return Explanation(explain(self._task(text, Settings.of(settings), "python")))
 
+    def find(self, text: str, *, kind: TermKind | None = None, limit: int = 10) -> list[Match]:
+        """The classes, predicates and nodes that a word matches or starts: at most `limit` of each kind."""
+        _require_text(text)
+        if kind is not None and kind not in KINDS:
+            raise SettingError(f"kind={str(kind)[:50]} is not a kind of term. Choose from {', '.join(KINDS)}.")
+        if not (str(limit).isascii() and str(limit).isdigit() and len(str(limit)) < 5 and 1 <= int(limit) <= 1000):
+            raise SettingError(
+                f"limit={str(limit)[:50]} is not a number of matches. Choose a whole number from 1 to 1000."
+            )
+        return find(self._library, text, int(limit), kind)
+
     def triples(self, pattern: tuple[Node | None, Node | None, Node | None] = (None, None, None)) -> Iterator[Any]:
         """The triples that match exactly, as rdflib terms. `None` matches any term."""
         store = self._store
@@ -136,7 +174,7 @@ class Graph:
     def train(self, output: FilePath, **options: Unpack[TrainingOptions]) -> None:
         """What `sgq train` does. This graph then uses the vectors for `weights="embedding"`."""
         trained = train_vectors(self._store, output, **options)
-        self._embedding = EmbeddingWeighting(self._store, load_vectors(trained.path, self._store))
+        self._embedding = _embedding(self._store, trained.path)
 
     def _task(self, text: str, settings: Settings, output: str, arrival: float | None = None) -> Task:
         """Also for the endpoint and the command, which write terms out without making rdflib's of them."""
@@ -155,6 +193,7 @@ class Graph:
             output=output,
             store=self._store,
             weighting=self._weighting_for(settings),
+            library=self._library,
             limits=self.limits,
             pace=self._pace,
         )
@@ -169,6 +208,10 @@ class Graph:
                 'then pass `--vectors vectors.json`, or `vectors="vectors.json"` to sgq.open.'
             )
         return self._embedding
+
+
+def _embedding(store: GraphStore, path: Path) -> EmbeddingWeighting:
+    return EmbeddingWeighting(store, load_vectors(path, store, COMMON_PREFIXES))
 
 
 def _path(path: FilePath) -> Path:

@@ -15,8 +15,8 @@ from sgq.core.errors import SettingError
 from sgq.formats import RESULT_FORMATS
 from sgq.rdflib_terms import to_rdflib
 from sgq.translator.answers import Answer
+from sgq.translator.notes import Note
 from sgq.translator.paths import TermPath
-from sgq.translator.unknown_terms import Note
 
 
 @dataclass(frozen=True, slots=True)

@@ -48,6 +48,11 @@ def query(
     time_bound_ms: options.TimeBound = None,
     timeout: options.Timeout = None,
     vectors: options.Vectors = None,
+    synonyms: options.Synonyms = None,
+    synonyms_encoding: options.SynonymsEncoding = None,
+    class_predicate: options.ClassPredicate = None,
+    subclass_predicate: options.SubclassPredicate = None,
+    label_predicates: options.LabelPredicates = None,
     encoding: options.Encoding = None,
     seed: options.Seed = 0,
 ) -> None:
@@ -82,6 +87,11 @@ def explain(
     time_bound_ms: options.TimeBound = None,
     timeout: options.Timeout = None,
     vectors: options.Vectors = None,
+    synonyms: options.Synonyms = None,
+    synonyms_encoding: options.SynonymsEncoding = None,
+    class_predicate: options.ClassPredicate = None,
+    subclass_predicate: options.SubclassPredicate = None,
+    label_predicates: options.LabelPredicates = None,
     encoding: options.Encoding = None,
     seed: options.Seed = 0,
 ) -> None:
@@ -98,7 +108,7 @@ def say(message: str) -> None:
 def _task(flags: Mapping[str, Any], output: str) -> Task:
     checked = settings.Settings.of({name: flags[name] for name in settings.NAMES})
     text = read_query(flags["query"], flags["encoding"], sgq.Limits())
-    return sgq.open(flags["graph"], vectors=flags["vectors"], seed=flags["seed"])._task(text, checked, output)
+    return options.open_graph(flags)._task(text, checked, output)
 
 
 def _format(name: str | None, valid: Iterable[str]) -> str | None:

@@ -1,9 +1,12 @@
 """The arguments and flags that several commands share."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+import sgq
 
 _GRAPH_HELP = "An HDT file. Without one, the sample graph."
 
@@ -19,6 +22,13 @@ Vectors = Annotated[
     Path | None, typer.Option(help="Predicate vectors for --weights embedding; see sgq train.", show_default=False)
 ]
 Seed = Annotated[int, typer.Option(help="Picks the samples that weights are learned from.")]
+Synonyms = Annotated[Path | None, typer.Option(help="Your own words: CSV, TSV or SKOS.", show_default=False)]
+SynonymsEncoding = Annotated[str | None, _text(metavar="NAME", help="That file's encoding, if it is not Unicode.")]
+ClassPredicate = Annotated[str | None, _text(metavar="IRI", help="The predicate for classes, if it is not detected.")]
+SubclassPredicate = Annotated[str | None, _text(metavar="IRI", help="The same for subclasses.")]
+LabelPredicates = Annotated[
+    list[str] | None, _text("--label-predicate", metavar="IRI", help="The same for labels. Repeatable.")
+]
 
 Query = Annotated[str, typer.Argument(metavar="QUERY_OR_FILE", help="SPARQL text, a file, or - for standard input.")]
 Encoding = Annotated[str | None, _text(metavar="NAME", help="The query file's encoding, if it is not Unicode.")]
@@ -29,3 +39,18 @@ Hops = Annotated[str | None, _text(metavar="1..5", help="The longest path. Defau
 K = Annotated[str | None, _text("--k", "-k", metavar="N", help="At most this many rows.")]
 TimeBound = Annotated[str | None, _text(metavar="MS", help="Return the best rows found within this time.")]
 Timeout = Annotated[str | None, _text(metavar="SECONDS", help="Give up after this long. Default: 60.")]
+
+_OPENING = (
+    "vectors",
+    "synonyms",
+    "synonyms_encoding",
+    "class_predicate",
+    "subclass_predicate",
+    "label_predicates",
+    "seed",
+)
+
+
+def open_graph(flags: Mapping[str, Any], *, progress: bool | None = None) -> sgq.Graph:
+    """Opens the graph with those of the flags above that the command has."""
+    return sgq.open(flags["graph"], progress=progress, **{name: flags[name] for name in _OPENING if name in flags})

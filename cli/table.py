@@ -41,13 +41,17 @@ def table_lines(answer: Answer, width: int | None) -> Iterator[str]:
     else:
         header, noun = ["subject", "predicate", "object"], "triple"
         columns = [[spell(triple[place]) for triple in answer.triples] for place in range(3)]
+    yield from aligned(header, columns, width)
+    count = len(answer) if answer.form == "SELECT" else len(answer.triples)
+    yield f"({count:,} {noun}{'' if count == 1 else 's'})"
+
+
+def aligned(header: Sequence[str], columns: Sequence[Sequence[str]], width: int | None) -> Iterator[str]:
     widths = [max(map(cell_len, [name, *column])) for name, column in zip(header, columns, strict=True)]
     while width and sum(widths) + len(_GAP) * (len(widths) - 1) > width and max(widths) > _NARROWEST:
         widths[widths.index(max(widths))] -= max((max(widths) - width) // 2, 1)
     for row in (header, ["-" * each for each in widths], *zip(*columns, strict=True)):
         yield from _row_lines(row, widths)
-    count = len(answer) if answer.form == "SELECT" else len(answer.triples)
-    yield f"({count:,} {noun}{'' if count == 1 else 's'})"
 
 
 def _three_decimals(score: float) -> str:

@@ -5,6 +5,7 @@ import itertools
 import json
 import time
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import orjson
 from fastapi import FastAPI, Request, Response
@@ -22,7 +23,7 @@ from sgq.graph import Graph
 from sgq.translator import answers
 from sgq.translator.context import Task
 from sgq.translator.explanation import explain
-from sgq.translator.unknown_terms import Note
+from sgq.translator.notes import Note
 
 # Proxies refuse long headers.
 _LONGEST_NOTES = 2000
@@ -32,6 +33,7 @@ _STREAM_ABOVE_BYTES = 1 << 20
 
 def create_app(graph: Graph, running: set[Deadline]) -> FastAPI:
     """`running` holds the deadline of each query while it runs, so that the server can stop them."""
+    graph._library.warm()
     app = FastAPI(title="sgq", openapi_url=None)
 
     @app.api_route("/health", methods=["GET", "HEAD"])
@@ -49,6 +51,16 @@ def create_app(graph: Graph, running: set[Deadline]) -> FastAPI:
     @app.api_route("/explain", methods=["GET", "POST"])
     async def explained(request: Request) -> Response:
         return await _respond(graph, running, request, _explained)
+
+    @app.get("/find")
+    def find(request: Request) -> Response:
+        given: dict[str, Any] = {
+            name: request.query_params[name] for name in ("kind", "limit") if request.query_params.get(name)
+        }
+        if "text" not in request.query_params:
+            raise RequestError("The request needs a text parameter: the word to look up.")
+        matches = graph.find(request.query_params["text"], **given)
+        return Response(orjson.dumps({"matches": matches}), media_type="application/json")
 
     @app.exception_handler(SgqError)
     async def refuse(_: Request, error: SgqError) -> Response:

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from sgq.core.arrays import Int64s
-from sgq.store import lookups
-from sgq.store.adjacency import forward
 from sgq.store.graph_store import GraphStore
 
 LEAST_EDGES = 20
@@ -26,7 +24,6 @@ class _Census:
 class Topics:
     def __init__(self, store: GraphStore) -> None:
         self._store = store
-        self._census = functools.lru_cache(maxsize=256)(self._take_census)
         self.anchor_classes = functools.lru_cache(maxsize=65536)(self._anchor_classes)
 
     def frequent(self, predicate: int, least_edges: int) -> dict[tuple[tuple[int, ...], tuple[int, ...]], int]:
@@ -56,10 +53,10 @@ class Topics:
                 return (candidate,)
         return ()
 
-    def _take_census(self, predicate: int) -> _Census:
-        graph = self._store.adjacency
-        sources = self._store.sources(forward(predicate))
-        rows, objects = lookups.all_neighbours(graph, sources, forward(predicate))
-        pairs = graph.class_set[sources].astype(np.int64)[rows] << 32 | graph.class_set[objects]
-        distinct, edges = np.unique(pairs[objects < graph.node_count], return_counts=True)
-        return _Census((distinct >> 32, distinct & 0xFFFFFFFF), edges)
+    def _census(self, predicate: int) -> _Census:
+        joins = self._store.joins
+        part = joins.of_predicate(predicate)
+        to_nodes = joins.object_set[part] < self._store.classes.set_count
+        return _Census(
+            (joins.subject_set[part][to_nodes], joins.object_set[part][to_nodes]), joins.edges[part][to_nodes]
+        )

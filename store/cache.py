@@ -12,7 +12,7 @@ from sgq.core.arrays import frozen
 from sgq.store.array_file import Arrays, map_arrays, write_arrays
 
 # Raise this when the index changes in layout or meaning. Other versions' folders are never read.
-VERSION = 2
+VERSION = 3
 
 _log = logging.getLogger("sgq")
 

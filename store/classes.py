@@ -37,6 +37,7 @@ class Classes:
         self.set_sizes: Int64s = arrays["set_sizes"]
         self.set_count = len(self.set_sizes)
         self.no_sets = frozen(np.zeros(self.set_count, np.bool_))
+        self.classless_sets = frozen(np.diff(self._first) == 0)
         self.membership = functools.lru_cache(maxsize=1024)(self._membership)
         self.admitted = functools.lru_cache(maxsize=1024)(functools.partial(self._sets_in_all, inferred=False))
         self.matching = functools.lru_cache(maxsize=1024)(functools.partial(self._sets_in_all, inferred=True))
@@ -52,6 +53,16 @@ class Classes:
     def declared_in(self, class_set: int) -> Int64s:
         classes: Int64s = self._classes[self._first[class_set] : self._first[class_set + 1]].astype(np.int64)
         return classes
+
+    def commonest(self, weights: Int64s | Reals, count: int) -> list[int]:
+        """The declared classes whose sets weigh most."""
+        classes, which = self._distinct_classes
+        totals = np.bincount(which, weights.repeat(np.diff(self._first)), len(classes))
+        return [int(classes[each]) for each in np.argsort(-totals, kind="stable")[:count] if totals[each]]
+
+    @functools.cached_property
+    def _distinct_classes(self) -> tuple[Int64s, Int64s]:
+        return np.unique(self._classes, return_inverse=True)
 
     def with_superclasses(self, classes: Int64s) -> Int64s:
         return self._closure(classes, self.subclass_step)

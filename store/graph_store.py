@@ -1,5 +1,6 @@
 """An opened graph: the HDT file's dictionary, and the index beside it."""
 
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,9 +13,11 @@ from sgq.store.adjacency import MISSING, Adjacency
 from sgq.store.array_file import Arrays
 from sgq.store.cache import Cache
 from sgq.store.classes import Classes
+from sgq.store.conventions import DETECTED, Conventions
 from sgq.store.hdt.dictionary import STRING_SUFFIX, Dictionary
 from sgq.store.hdt.reader import read_hdt
-from sgq.store.terms import RDFS_SUBCLASS, Term, is_literal, split_literal
+from sgq.store.joins import Joins
+from sgq.store.terms import Term, is_literal, split_literal
 
 # How many stored terms are tried when a language tag is written in another letter case.
 _MOST_LANGUAGES = 512
@@ -23,16 +26,17 @@ _MOST_LANGUAGES = 512
 class GraphStore:
     """Terms have ids from 0. Predicates also have numbers of their own, from 0, which steps are made of."""
 
-    def __init__(self, path: Path, *, progress: bool | None = None) -> None:
+    def __init__(self, path: Path, conventions: Conventions = DETECTED, *, progress: bool | None = None) -> None:
         file = read_hdt(path)
         self.path = path
         self.name = file.base
-        self.cache = Cache(file.fingerprint)
+        variant = "" if conventions == DETECTED else f"-{zlib.crc32(repr(conventions).encode()):08x}"
+        self.cache = Cache(file.fingerprint + variant)
         self._dictionary = Dictionary(file)
 
         def build() -> Arrays:
             with progress_bar(f"Indexing {path.name}", indexing.STAGES, shown=progress) as advance:
-                return indexing.build_index(file, self._dictionary, advance)
+                return indexing.build_index(file, self._dictionary, conventions, advance)
 
         arrays = self._arrays = self.cache.load_or_build("index", build)
         node_count, type_predicate = arrays["scalars"].tolist()
@@ -49,8 +53,9 @@ class GraphStore:
         self.triple_count = len(arrays["neighbours"]) // 2
         self.predicate_ids: Int64s = arrays["predicate_ids"].astype(np.int64)
         self._predicate_numbers = {term: number for number, term in enumerate(self.predicate_ids.tolist())}
-        subclass = self.predicate_number(int(self.ids_of([RDFS_SUBCLASS])[0]))
-        self.classes = Classes(self.adjacency, arrays, subclass)
+        self.conventions = conventions.detected(lambda iri: self.predicate_named(iri) != MISSING)
+        self.classes = Classes(self.adjacency, arrays, self.predicate_named(self.conventions.subclass_predicate))
+        self.joins = Joins.of(arrays)
 
     def terms_of(self, ids: Column) -> list[Term]:
         return self._dictionary.extract(self._arrays["position_of"].take(ids).astype(np.int64))
@@ -68,6 +73,15 @@ class GraphStore:
     def predicate_number(self, term_id: int) -> int:
         """`MISSING` for a term that is no triple's predicate. Its steps lead nowhere."""
         return self._predicate_numbers.get(term_id, MISSING)
+
+    def predicate_named(self, iri: Term) -> int:
+        return self.predicate_number(int(self.ids_of([iri])[0]))
+
+    def degrees(self, terms: Column) -> Int64s:
+        """How many triples each term is in."""
+        first_edge, first_group = self.adjacency.first_neighbour, self.adjacency.first_group
+        degrees: Int64s = first_edge[first_group[terms + 1]] - first_edge[first_group[terms]]
+        return degrees
 
     def node_edges(self, predicate: int) -> int:
         """How many of the predicate's triples have a node as their object."""

@@ -9,11 +9,12 @@ from sgq.core.errors import GraphFileError
 from sgq.store.adjacency import MISSING
 from sgq.store.array_file import Arrays
 from sgq.store.class_sets import class_sets
+from sgq.store.conventions import ALIAS_PREDICATES, Conventions
 from sgq.store.hdt.bitmap_triples import read_triples
 from sgq.store.hdt.dictionary import Dictionary
 from sgq.store.hdt.front_coding import RESOURCE, TYPED_STRING
 from sgq.store.hdt.reader import HdtFile
-from sgq.store.terms import RDF_TYPE
+from sgq.store.joins import count_joins
 
 STAGES = 6
 MOST_TERMS = 2**31 - 1
@@ -24,14 +25,11 @@ _ANNOTATIONS = (
     "http://www.w3.org/2000/01/rdf-schema#",
     "http://www.w3.org/2002/07/owl#",
     "http://www.w3.org/2004/02/skos/core#",
-    "http://xmlns.com/foaf/0.1/name",
-    "http://schema.org/name",
-    "https://schema.org/name",
 )
 _TERMS_AT_ONCE = 100_000
 
 
-def build_index(file: HdtFile, dictionary: Dictionary, advance: Callable[[], None]) -> Arrays:
+def build_index(file: HdtFile, dictionary: Dictionary, conventions: Conventions, advance: Callable[[], None]) -> Arrays:
     """Calls `advance` after each of the `STAGES`."""
     if dictionary.size > MOST_TERMS:
         raise GraphFileError(f"{file.path}: it has {dictionary.size:,} terms. sgq reads up to {MOST_TERMS:,}.")
@@ -50,12 +48,15 @@ def build_index(file: HdtFile, dictionary: Dictionary, advance: Callable[[], Non
     statistics = _step_statistics(adjacency, owners, 2 * len(predicate_ids))
     joins_nodes = np.bincount(predicates[objects < node_count], minlength=len(predicate_ids))
     advance()
-    type_position = int(dictionary.locate([RDF_TYPE])[0])
-    matching = np.flatnonzero(predicate_ids == (id_at[type_position] if type_position >= 0 else MISSING))
-    type_predicate = int(matching[0]) if len(matching) else MISSING
     iris = dictionary.extract(np.arange(dictionary.first_predicate, dictionary.first_object))
-    telling = np.array([not iri.startswith(_ANNOTATIONS) for iri in iris], np.bool_).repeat(2)
+    conventions = conventions.detected(iris.__contains__)
+    type_predicate = iris.index(conventions.class_predicate) if conventions.class_predicate in iris else MISSING
+    naming = {*conventions.label_predicates, *ALIAS_PREDICATES}
+    telling = np.array([not iri.startswith(_ANNOTATIONS) and iri not in naming for iri in iris], np.bool_).repeat(2)
     classes = class_sets(adjacency, owners.astype(np.int32, copy=False), type_predicate, node_count, telling)
+    class_set = classes["class_set"]
+    object_sets = np.where(objects < node_count, class_set[objects], np.int32(len(classes["set_sizes"])))
+    joins = count_joins(predicates, class_set[subjects], object_sets, len(predicate_ids))
     advance()
     return {
         "id_at": id_at,
@@ -66,6 +67,7 @@ def build_index(file: HdtFile, dictionary: Dictionary, advance: Callable[[], Non
         **adjacency,
         **statistics,
         **classes,
+        **joins,
     }
 
 

@@ -45,11 +45,15 @@ TriplePattern: TypeAlias = tuple[Term, Term | PathOperation, Term]
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Bgp:
-    """`loose` patterns are matched semantically. `pins` are the IRIs that filters allow a variable."""
+    """`loose` patterns are matched semantically. `pins` are the IRIs that filters allow a variable.
+
+    In a `verbatim` one, not even a word is rewritten.
+    """
 
     triples: tuple[TriplePattern, ...]
     loose: bool
     pins: Mapping[str, frozenset[Term]] = field(default_factory=dict)
+    verbatim: bool = False
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -61,8 +65,11 @@ class Matched:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Values:
+    """With `factors`, each row multiplies the score of the solutions that it joins."""
+
     variables: tuple[str, ...]
     rows: tuple[tuple[Term | None, ...], ...]
+    factors: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -141,7 +148,7 @@ Form: TypeAlias = Literal["SELECT", "ASK", "CONSTRUCT", "DESCRIBE"]
 class Query:
     """`annotations` are those of `?pss` and `?why` that the query binds nowhere.
 
-    `triples` are all its patterns, and `pinned` the terms that VALUES or a filter put in their place.
+    `triples` are its patterns as written, and `pinned` the terms that VALUES or a filter give their variables.
     """
 
     form: Form
@@ -151,7 +158,7 @@ class Query:
     dataset: tuple[Term, ...]
     annotations: frozenset[str]
     triples: tuple[TriplePattern, ...]
-    pinned: tuple[Term, ...]
+    pinned: tuple[tuple[str, Term], ...]
     base: str
     prefixes: Mapping[str, str]
 

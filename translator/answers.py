@@ -12,11 +12,14 @@ from sgq.translator.algebra import PSS
 from sgq.translator.context import Context, Task
 from sgq.translator.expressions import score_term
 from sgq.translator.graph_forms import Triple, construct, describe
+from sgq.translator.notes import Note
 from sgq.translator.paths import TermPath, in_terms, why
 from sgq.translator.selection import Selection, too_many_rows
 from sgq.translator.syntax.query_reader import parse
 from sgq.translator.table import Table
-from sgq.translator.unknown_terms import Note, unknown_terms
+from sgq.translator.unknown_terms import unknown_terms
+from sgq.translator.wording.readings import Readings
+from sgq.translator.wording.rewriting import Rewriter
 
 _ROWS_AT_ONCE = 8192
 
@@ -27,7 +30,7 @@ class Answer:
     One that `is_due` has a time bound: write it out at once, and then call `written`.
     """
 
-    def __init__(self, context: Context, table: Table, notes: Sequence[Note], *, complete: bool) -> None:
+    def __init__(self, context: Context, table: Table, *, complete: bool) -> None:
         if len(table) > context.limits.rows:
             raise too_many_rows(context)
         self._made = time.perf_counter()
@@ -38,7 +41,7 @@ class Answer:
         self.variables = [name[1:] for name in context.query.select.projection]
         self.annotations = {name[1:] for name in context.query.annotations}.intersection(self.variables)
         self.prefixes = context.query.prefixes
-        self.notes = notes
+        self.notes: Sequence[Note] = context.notes
         self.complete = complete
         self.triples: list[Triple] = []
         if self.form == "CONSTRUCT":
@@ -51,7 +54,7 @@ class Answer:
         return len(self._table)
 
     def first(self, count: int) -> "Answer":
-        return Answer(self._context, self._table.slice(0, count), self.notes, complete=self.complete)
+        return Answer(self._context, self._table.slice(0, count), complete=self.complete)
 
     def written(self) -> None:
         """Note how long the output took, so that later searches stop in time for theirs."""
@@ -95,14 +98,13 @@ def stream(task: Task) -> Iterator[Answer]:
     """Answers that only get better, from one search that runs only while the next is awaited."""
     with refusing_depth():
         context = start(task, streaming=True)
-        notes = unknown_terms(context)
         selection = Selection(context, context.query.select, task.settings.k)
         shown = None
         for table in selection.tables(drafts=True):
             rows = table.matrix(context.query.select.projection).tobytes(), context.traces.scores(table).tobytes()
             if selection.is_final or (len(table) and rows != shown):
                 shown = rows
-                latest = Answer(context, table, notes, complete=selection.is_final and context.complete)
+                latest = Answer(context, table, complete=selection.is_final and context.complete)
                 with task.deadline.paused():
                     yield latest
 
@@ -114,13 +116,19 @@ def start(task: Task, *, streaming: bool = False) -> Context:
             raise UnsupportedQueryError(
                 f"FROM <{name[:200]}> is refused: sgq reads only the graph that it serves, <{task.store.name}>."
             )
-    return Context(task, query, streaming=streaming)
+    context = Context(task, query, streaming=streaming)
+    context.notes = unknown_terms(context)
+    if task.settings.mode == "semantic":
+        readings = Readings(task.library, context.terms, query, task.deadline)
+        context.query = Rewriter(readings, context.terms, query).query()
+        explained = {note.term for note in readings.notes} | readings.absorbed
+        context.notes = [*readings.notes, *(note for note in context.notes if note.term not in explained)]
+    return context
 
 
 def answer_in(context: Context) -> Answer:
-    notes = unknown_terms(context)
     table = Selection(context, context.query.select, context.settings.k).table()
-    return Answer(context, table, notes, complete=context.complete)
+    return Answer(context, table, complete=context.complete)
 
 
 @contextlib.contextmanager

@@ -46,7 +46,7 @@ def best_loose_score(context: Context, group: Group) -> int:
     """The most that a solution of the group can score if it matches a class loosely; 0 if none can."""
     tables = [
         class_penalties(context.store.classes.membership(context.terms.id_of(class_name)))
-        for _, _, class_name in _class_constraints(group)
+        for _, _, class_name in _class_constraints(context, group)
     ]
     least = min((int(each.min(initial=NEVER, where=each > 0)) for each in tables), default=NEVER)
     if least == NEVER:
@@ -54,6 +54,22 @@ def best_loose_score(context: Context, group: Group) -> int:
     # With no UNION, every solution pays for each class that no node declares.
     unavoidable = sum(int(each.min()) % NEVER for each in tables) if _count(group) == 1 else 0
     return int(solution_scores(np.zeros(1, np.int64), np.array([max(least, unavoidable)]), 0)[0])
+
+
+def best_factor(group: Group) -> float:
+    """The most that the rewritten words of the group leave of a solution's score."""
+
+    def best(element: Element) -> float:
+        match element:
+            case Values(factors=factors) if factors:
+                return max(factors)
+            case Group():
+                return best_factor(element)
+            case Union():
+                return max(map(best_factor, element.branches))
+        return 1.0
+
+    return math.prod(map(best, group.elements))
 
 
 def has_sub_select(group: Group) -> bool:
@@ -76,9 +92,9 @@ def as_written(group: Group) -> Group:
     return Group(tuple(map(exact, group.elements)), group.filters)
 
 
-def _class_constraints(group: Group) -> set[TriplePattern]:
+def _class_constraints(context: Context, group: Group) -> set[TriplePattern]:
     loose = (element for element in _joined(group) if isinstance(element, Bgp) and element.loose)
-    return {triple for bgp in loose for triple in bgp.triples if is_class_constraint(triple)}
+    return {triple for bgp in loose for triple in bgp.triples if is_class_constraint(context, triple)}
 
 
 def _joined(element: Element) -> Iterator[Element]:

@@ -18,8 +18,10 @@ from sgq.engine.weighting import Weighting
 from sgq.store.graph_store import GraphStore
 from sgq.store.terms import XSD, Term, literal
 from sgq.translator.algebra import WHY, Query, TriplePattern, Variable
+from sgq.translator.notes import Note
 from sgq.translator.term_ids import TermIds
 from sgq.translator.traces import Traces
+from sgq.translator.wording.library import Library
 
 # What it takes to write these out, in units of one term.
 _UNITS_PER_PATH = 10
@@ -37,6 +39,7 @@ class Task:
     output: str
     store: GraphStore
     weighting: Weighting
+    library: Library
     limits: Limits
     pace: Pace
 
@@ -67,6 +70,7 @@ class Context:
         self.pace = task.pace
         self.eager = streaming or task.deadline.is_bounded
         self.complete = True
+        self.notes: list[Note] = []
         self.terms = TermIds(task.store)
         self.traces = Traces(task.deadline)
         self.assemblies: list[tuple[Assembly, Translated]] = []

@@ -9,6 +9,7 @@ import numpy as np
 from sgq.core.arrays import Column, Mask
 from sgq.engine.pipeline import depth_first
 from sgq.engine.query_graph import UNBOUND
+from sgq.engine.scores import ONE
 from sgq.store.lookups import LARGEST_PIECE
 from sgq.translator.algebra import Bgp, Bind, Element, Group, Matched, Minus, Optional, Select, Union, Values
 from sgq.translator.bgp_join import BgpJoin
@@ -58,6 +59,10 @@ class Evaluator:
             else:
                 ids = self._context.terms.ids_of([term for row in element.rows for term in row])
                 table = table_of(element.variables, ids.reshape(len(element.rows), len(element.variables)))
+                if element.factors:
+                    scores = np.rint(ONE * np.array(element.factors)).astype(np.int64)
+                    traces = self._context.traces.add(table.cells, scores, lambda rows: [()] * len(rows))
+                    table = table.with_column(self._context.traces.new_column(), traces)
             self._hash_joins[element] = HashJoin(table, self._context.deadline)
         return self._hash_joins[element]
 
@@ -71,6 +76,9 @@ class Evaluator:
                 yield seed.unified(element.columns)
             case Bgp():
                 yield from self._bgp_join(element)(seed)
+            case Values(variables=(), rows=[()]):
+                table = self.join(element).table
+                yield seed.with_columns(list(table.places), table.cells.repeat(len(seed), axis=0))
             case Values() | Select():
                 yield from self.join(element)(seed)
             case Group():

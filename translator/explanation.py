@@ -11,7 +11,7 @@ from sgq.engine.assembly import Assembly
 from sgq.engine.decomposition import pivot_of, sub_queries
 from sgq.engine.query_graph import QueryEdge
 from sgq.engine.weighting import Strength
-from sgq.store.terms import RDF_TYPE, Term, is_literal
+from sgq.store.terms import Term, is_literal
 from sgq.translator.algebra import (
     Bgp,
     Bind,
@@ -30,6 +30,7 @@ from sgq.translator.algebra import (
 )
 from sgq.translator.answers import answer_in, refusing_depth, start
 from sgq.translator.context import Context, Task, Translated
+from sgq.translator.notes import Note
 from sgq.translator.scope import clauses_after_where
 from sgq.translator.syntax.prefixes import COMMON_PREFIXES, shorten
 
@@ -98,6 +99,7 @@ class Report:
     exact_solutions: int
     complete: bool
     notes: Sequence[str]
+    rewrites: Sequence[Note]
     query_graphs: Sequence[GraphReport]
     matched_exactly: Sequence[ExactReport]
     milliseconds: dict[str, float]
@@ -128,6 +130,7 @@ def explain(task: Task) -> Report:
             exact_solutions=answer.scores().count(1),
             complete=answer.complete,
             notes=[str(note) for note in answer.notes],
+            rewrites=[note for note in answer.notes if note.replacements],
             query_graphs=[reporter.graph(*each) for each in context.assemblies],
             matched_exactly=list(dict.fromkeys(reporter.exact())),
             milliseconds={name: round(1000 * spent, 3) for name, spent in times.items()},
@@ -219,9 +222,9 @@ class _Reporter:
             return "it is a property path"
         if isinstance(predicate, Variable):
             return "its predicate is a variable"
-        if predicate == RDF_TYPE and isinstance(triple[2], Variable):
+        if predicate == context.store.conventions.class_predicate and isinstance(triple[2], Variable):
             return "it asks for the declared classes"
-        if predicate == RDF_TYPE:
+        if predicate == context.store.conventions.class_predicate:
             return "it is a constraint on a node, which admits subclasses and inferred classes"
         if not context.store.node_edges(context.store.predicate_number(context.terms.id_of(predicate))):
             return "its predicate joins no nodes in the graph"

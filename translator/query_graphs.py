@@ -10,7 +10,7 @@ from sgq.engine import property_paths as paths
 from sgq.engine.query_graph import OpenTriple, PathTriple, Pattern, QueryEdge, QueryGraph, QueryNode, Triple
 from sgq.store import lookups
 from sgq.store.adjacency import backward, forward
-from sgq.store.terms import RDF_TYPE, Term, is_literal
+from sgq.store.terms import Term, is_literal
 from sgq.translator.algebra import PathOperation, TriplePattern, Variable, variables_of
 from sgq.translator.context import Context, Translated
 from sgq.translator.pins import Pins
@@ -19,8 +19,8 @@ from sgq.translator.pins import Pins
 MOST_PINNED_BY_LITERAL = 100
 
 
-def is_class_constraint(triple: TriplePattern) -> bool:
-    return triple[1] == RDF_TYPE and not isinstance(triple[2], Variable)
+def is_class_constraint(context: Context, triple: TriplePattern) -> bool:
+    return triple[1] == context.store.conventions.class_predicate and not isinstance(triple[2], Variable)
 
 
 class GraphMaker:
@@ -40,7 +40,7 @@ class GraphMaker:
         self._pin_by_literals()
         remaining, chosen = self._triples, set()
         while remaining:
-            part, remaining = _connected_part(remaining)
+            part, remaining = _connected_part(self._context, remaining)
             if any(map(self._has_anchor, part)) and any(map(self._can_match_paths, part)):
                 chosen.update(part)
         return [triple for triple in self._triples if triple in chosen]
@@ -55,12 +55,12 @@ class GraphMaker:
     ) -> Translated:
         """With `edges`, the triples must come from `anchored`. `needed` are the variables that DISTINCT keeps."""
         # Nodes and patterns are sorted, so that the order in which they were written changes nothing.
-        ends = {end for triple in triples for end in _ends(triple)}
+        ends = {end for triple in triples for end in _ends(self._context, triple)}
         node_of = {end: index for index, end in enumerate(sorted(ends, key=_variables_first))}
         classes: dict[Term, set[int]] = {}
         joining = []
         for triple in sorted(triples, key=str) if len(triples) > 1 else triples:
-            if is_class_constraint(triple):
+            if is_class_constraint(self._context, triple):
                 classes.setdefault(triple[0], set()).add(self._context.terms.id_of(triple[2]))
             else:
                 joining.append(triple)
@@ -95,7 +95,7 @@ class GraphMaker:
                 self._anchors.add(subject)
 
     def _has_anchor(self, triple: TriplePattern) -> bool:
-        ends = triple[:1] if is_class_constraint(triple) else (triple[0], triple[2])
+        ends = triple[:1] if is_class_constraint(self._context, triple) else (triple[0], triple[2])
         return any(map(self._is_anchor, ends))
 
     def _is_anchor(self, end: Term) -> bool:
@@ -103,7 +103,7 @@ class GraphMaker:
 
     def _can_match_paths(self, triple: TriplePattern) -> bool:
         predicate = triple[1]
-        if not _is_constant(predicate) or predicate == RDF_TYPE:
+        if not _is_constant(predicate) or predicate == self._context.store.conventions.class_predicate:
             return False
         return self._context.store.node_edges(self._predicate(str(predicate))) > 0
 
@@ -145,8 +145,8 @@ def _is_constant(predicate: Term | PathOperation) -> bool:
     return isinstance(predicate, str) and not isinstance(predicate, Variable)
 
 
-def _ends(triple: TriplePattern) -> list[Term]:
-    if is_class_constraint(triple):
+def _ends(context: Context, triple: TriplePattern) -> list[Term]:
+    if is_class_constraint(context, triple):
         return [triple[0]]
     return [triple[0], triple[2], *([triple[1]] if isinstance(triple[1], Variable) else [])]
 
@@ -155,14 +155,14 @@ def _variables_first(end: Term) -> tuple[bool, str]:
     return not isinstance(end, Variable), end
 
 
-def _connected_part(triples: list[TriplePattern]) -> tuple[list[TriplePattern], list[TriplePattern]]:
+def _connected_part(context: Context, triples: list[TriplePattern]) -> tuple[list[TriplePattern], list[TriplePattern]]:
     """The triples that are connected to the first by their nodes, and the rest."""
     part, rest = triples[:1], triples[1:]
     reached: set[Term] = set()
     for triple in part:
-        reached.update(end for end in _ends(triple) if not is_literal(end))
+        reached.update(end for end in _ends(context, triple) if not is_literal(end))
         apart: list[TriplePattern] = []
         for other in rest:
-            (apart if reached.isdisjoint(_ends(other)) else part).append(other)
+            (apart if reached.isdisjoint(_ends(context, other)) else part).append(other)
         rest = apart
     return part, rest

@@ -9,7 +9,7 @@ from sgq.engine.assembly import Assembly
 from sgq.engine.query_graph import DEFICIT
 from sgq.engine.scores import ONE
 from sgq.translator.algebra import Group
-from sgq.translator.branches import Branch, as_written, best_loose_score, has_sub_select, matched_column
+from sgq.translator.branches import Branch, as_written, best_factor, best_loose_score, has_sub_select, matched_column
 from sgq.translator.context import Context
 from sgq.translator.evaluation import Evaluator
 from sgq.translator.table import UNIT, Table
@@ -32,7 +32,8 @@ class Ranking:
         self._searched = [(context.assemble(each.translated), each) for each in branches if each.translated]
         self._trace_column = context.traces.new_column()
         self.has_edges = bool(self._searched)
-        self.settled = ONE + 1 if self.has_edges else ONE
+        self._factor = max(best_factor(branch.rest) for branch in branches)
+        self.settled = ONE + 1 if self.has_edges else self._lowered(ONE)
 
     def pieces(self, *, in_rounds: bool) -> Iterator[Table | None]:
         """`None` marks each point at which `settled` may have fallen."""
@@ -47,8 +48,8 @@ class Ranking:
                 self.prepare()
             for assembly, branch in unfinished:
                 yield from self._pull(assembly, branch, least)
-            self.settled = max(assembly.threshold for assembly, _ in unfinished) + 1
-            if self.settled > 1:
+            self.settled = self._lowered(max(assembly.threshold for assembly, _ in unfinished)) + 1
+            if any(assembly.threshold for assembly, _ in unfinished):
                 yield None
 
     def prepare(self) -> None:
@@ -61,11 +62,14 @@ class Ranking:
         scores = self._context.traces.scores(table)
         if not self.has_edges:
             return table if (scores == ONE).all() else table.take((-scores).argsort(kind="stable"))
-        others = sorted(name for name in table.places if name[0] == "?" or name.startswith("#blank"))
+        others = sorted(name for name in table.places if name[0] == "?" or name.startswith(("#blank", "#word")))
         names = [name for name in dict.fromkeys([*leading, _DEFICIT, *others]) if name in table]
         tie_keys = self._context.terms.tie_keys
         keys = (table.column(name) + 1 if name == _DEFICIT else tie_keys(table.column(name)) for name in names)
         return table.take(_sorted_rows(ONE - scores, keys))
+
+    def _lowered(self, score: int) -> int:
+        return round(score * self._factor)
 
     def _unsearched(self, group: Group) -> Iterator[Table]:
         """Declared classes come before loose ones, so that a LIMIT need not wait for the last solution."""
@@ -75,11 +79,11 @@ class Ranking:
             yield from self._evaluator.group(group, UNIT)
             return
         for piece in self._evaluator.group(as_written(group), UNIT):
-            yield piece.where(scores(piece) == ONE)
+            yield piece.where(scores(piece) >= self._lowered(ONE))
         if not self.has_edges and not has_sub_select(group):
-            self.settled = loose
+            self.settled = self._lowered(loose)
         for piece in self._evaluator.group(group, UNIT):
-            yield piece.where(scores(piece) < ONE)
+            yield piece.where(scores(piece) < self._lowered(ONE))
 
     def _pull(self, assembly: Assembly, branch: Branch, least: int) -> Iterator[Table]:
         assert branch.translated is not None

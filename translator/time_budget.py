@@ -13,6 +13,8 @@ from sgq.translator.table import Table
 
 # The paper's alert threshold: the share of the bound that is planned, which leaves room for a last slice.
 _PLANNED_SHARE = 0.92
+# What an answer takes whatever its size: freeing the search, and the way back to the client.
+_FIXED_SECONDS = 0.004
 # Measured costs vary from query to query.
 _CAUTION = 1.25
 
@@ -46,7 +48,8 @@ class TimeBudget:
         deadline = self._context.deadline
         outer = deadline.stop_at
         if self._end == math.inf:
-            planned = deadline.arrival + _PLANNED_SHARE * (deadline.due - deadline.arrival)
+            bound = deadline.due - deadline.arrival
+            planned = deadline.arrival + _PLANNED_SHARE * bound - min(_FIXED_SECONDS, bound / 4)
             self._end = planned if self._is_outermost else (deadline.clock() + outer) / 2
         deadline.stop_at = self._end - self._reserve(self._rows, self._output_rows())
         try:

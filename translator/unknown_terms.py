@@ -1,34 +1,19 @@
-"""Finds the terms of a query that the graph lacks in their position, and so match nothing."""
+"""Finds the terms of a query that the graph lacks in their position. Unless they are rewritten, they match nothing."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
 
 from sgq.store.adjacency import MISSING
 from sgq.store.terms import Term, is_literal
 from sgq.translator.algebra import PathOperation, TriplePattern, Variable
 from sgq.translator.context import Context
+from sgq.translator.notes import Note, Role
 from sgq.translator.query_graphs import is_class_constraint
-
-Role: TypeAlias = Literal["node", "literal", "predicate", "class"]
-
-
-@dataclass(frozen=True, slots=True)
-class Note:
-    """Something that the asker should know about one of the query's terms. `str` gives the sentence."""
-
-    term: Term
-    role: Role
-
-    def __str__(self) -> str:
-        term = self.term if is_literal(self.term) else f"<{self.term}>"
-        return f"The graph has no {self.role} {term}, so it matches nothing."
 
 
 def unknown_terms(context: Context) -> list[Note]:
     query, terms = context.query, context.terms
-    uses = [use for triple in query.triples for use in _uses(triple)]
-    uses += [(term, _role(term)) for term in query.pinned]
+    uses = [use for triple in query.triples for use in _uses(context, triple)]
+    uses += [(term, _role(term)) for _, term in query.pinned]
     terms.resolve(term for term, _ in uses)
     return [Note(term, role) for term, role in dict.fromkeys(uses) if not _is_known(context, term, role)]
 
@@ -48,11 +33,11 @@ def _role(term: Term) -> Role:
     return "literal" if is_literal(term) else "node"
 
 
-def _uses(triple: TriplePattern) -> Iterator[tuple[Term, Role]]:
+def _uses(context: Context, triple: TriplePattern) -> Iterator[tuple[Term, Role]]:
     subject, predicate, object = triple
     if not isinstance(subject, Variable):
         yield subject, _role(subject)
-    if is_class_constraint(triple):
+    if is_class_constraint(context, triple):
         yield object, "class"
         return
     yield from ((iri, "predicate") for iri in _iris(predicate))

@@ -42,13 +42,15 @@ class PatternReader:
         self.expressions = ExpressionReader(terms, lambda node: self.group(node, loose=False))
         self.triples: list[TriplePattern] = []
         self.bound: set[str] = set()
+        self._verbatim = False
+        self._in_rewritable: set[str] = set()
         self._offered: list[tuple[str, Term]] = []
 
-    def pinned(self) -> tuple[Term, ...]:
+    def pinned(self) -> tuple[tuple[str, Term], ...]:
         if not self._offered:
             return ()
-        in_patterns = {name for triple in self.triples for name in variables_of(triple)}
-        return tuple(term for name, term in self._offered if name in in_patterns)
+        in_patterns = self._in_rewritable
+        return tuple((name, term) for name, term in self._offered if name in in_patterns)
 
     def group(self, node: Any, *, loose: bool) -> Group:
         if node is None:
@@ -99,7 +101,9 @@ class PatternReader:
                 if name[0] == "#" and self._blank_blocks.setdefault(name, block) is not block:
                     label = self._terms.blank_label(name)
                     raise self._terms.error(f"{label} stands in two basic graph patterns. Use a variable.", label)
-        return Bgp(tuple(triples), loose)
+        if not self._verbatim:
+            self._in_rewritable.update(name for triple in triples for name in variables_of(triple))
+        return Bgp(tuple(triples), loose, verbatim=self._verbatim)
 
     def _element(self, node: Any, before: list[Element], loose: bool) -> Element:
         inner = part(node, "graph")
@@ -127,7 +131,10 @@ class PatternReader:
                         f"SERVICE {service[:200]} is refused: sgq opens no connection for a query. "
                         "The only service is sgq:exact."
                     )
-                return self.group(inner, loose=False)
+                outside, self._verbatim = self._verbatim, True
+                group = self.group(inner, loose=False)
+                self._verbatim = outside
+                return group
         # GRAPH matches nothing, since there are no named graphs.
         name = self._terms.term(part(node, "term"))
         variables = [*variables_of((name, "", "")), *in_scope(self.group(inner, loose=False))]
@@ -145,8 +152,8 @@ def _append(elements: list[Element], element: Element) -> None:
             earlier = elements[place]
             if not _is_joined(earlier):
                 break
-            if isinstance(earlier, Bgp) and earlier.loose == element.loose:
-                elements[place] = Bgp(earlier.triples + element.triples, element.loose)
+            if isinstance(earlier, Bgp) and (earlier.loose, earlier.verbatim) == (element.loose, element.verbatim):
+                elements[place] = Bgp(earlier.triples + element.triples, element.loose, verbatim=element.verbatim)
                 return
     elements.append(element)
 

@@ -33,6 +33,12 @@ COMMON_PREFIXES: Mapping[str, str] = {
 }
 
 
+def expand(written: str) -> str:
+    """The IRI of a name with a common prefix, or of an IRI with or without its angle brackets."""
+    prefix, _, local = written.partition(":")
+    return COMMON_PREFIXES[prefix] + local if prefix in COMMON_PREFIXES else written.removeprefix("<").removesuffix(">")
+
+
 def shorten(iri: str, prefixes: Mapping[str, str] = COMMON_PREFIXES) -> str:
     """For people to read: the IRI under its longest known namespace, or else in angle brackets."""
     fitting = [prefix for prefix, namespace in prefixes.items() if namespace and iri.startswith(namespace)]

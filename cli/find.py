@@ -1,0 +1,42 @@
+"""The `sgq find` command."""
+
+import shutil
+import sys
+from typing import Annotated, Any
+
+import orjson
+import typer
+
+from sgq.cli import options
+from sgq.cli.asking import say
+from sgq.cli.table import aligned, printable
+from sgq.translator.syntax.prefixes import shorten
+
+
+def find(
+    context: typer.Context,
+    text: Annotated[str, typer.Argument(help="A word, a name, or the start of one.")],
+    graph: options.GraphFlag = None,
+    kind: Annotated[str | None, typer.Option(help="class, predicate or node.", show_default=False)] = None,
+    limit: Annotated[int, typer.Option(help="At most this many of each kind.")] = 10,
+    json: Annotated[bool, typer.Option("--json", help="Write JSON, with full IRIs.")] = False,
+    synonyms: options.Synonyms = None,
+    synonyms_encoding: options.SynonymsEncoding = None,
+    class_predicate: options.ClassPredicate = None,
+    subclass_predicate: options.SubclassPredicate = None,
+    label_predicates: options.LabelPredicates = None,
+) -> None:
+    """List the classes, predicates and nodes that a word matches."""
+    given: dict[str, Any] = {"kind": kind, "limit": limit}
+    matches = options.open_graph(context.params).find(text, **given)
+    if json:
+        sys.stdout.buffer.write(orjson.dumps({"matches": matches}, option=orjson.OPT_APPEND_NEWLINE))
+    elif matches:
+        rows = [(each.kind, shorten(each.iri), each.label, f"{each.score:.2f}", each.how) for each in matches]
+        columns = [list(map(printable, column)) for column in zip(*rows, strict=True)]
+        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+        for line in aligned(["kind", "term", "label", "score", "matched by"], columns, width):
+            sys.stdout.buffer.write(f"{line}\n".encode(sys.stdout.encoding, "backslashreplace"))
+    else:
+        say(f"Nothing in the graph matches {text}.")
+    sys.stdout.flush()

@@ -1,0 +1,47 @@
+"""What the asker should know about a query's terms: how they were read, or that they match nothing."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from sgq.store.terms import Term, is_literal
+
+Role: TypeAlias = Literal["node", "literal", "predicate", "class"]
+
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Replacement:
+    """`factor` multiplies the score. `label` is the term's label, where its IRI does not show it."""
+
+    term: Term
+    factor: float
+    how: str
+    backwards: bool = False
+    label: str = ""
+
+    def __str__(self) -> str:
+        label = f' "{self.label}"' if self.label else ""
+        return f"<{self.term}>{label}{', backwards' * self.backwards} ({self.how}, {self.factor:.2f})"
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    """A term that was read as its `replacements`. If it has none, it matches nothing. `str` gives the sentence."""
+
+    term: Term
+    role: Role
+    replacements: tuple[Replacement, ...] = ()
+    nearest: tuple[Term, ...] = ()
+    cause: str = ""
+
+    def __str__(self) -> str:
+        term = self.term if is_literal(self.term) else f"<{self.term}>"
+        if self.replacements:
+            more = len(self.replacements) - _MOST_NAMED
+            named = " or ".join(map(str, self.replacements[:_MOST_NAMED]))
+            return f"The {self.role} {term} was read as {named}{f' or {more} more' * (more > 0)}."
+        nearest = f" Nearest: {', '.join(f'<{each}>' for each in self.nearest)}." if self.nearest else ""
+        if self.cause:
+            return f"The {self.role} {term} {self.cause}.{nearest}"
+        return f"The graph has no {self.role} {term}, so it matches nothing.{nearest}"
