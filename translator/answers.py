@@ -18,8 +18,8 @@ from sgq.translator.selection import Selection, too_many_rows
 from sgq.translator.syntax.query_reader import parse
 from sgq.translator.table import Table
 from sgq.translator.unknown_terms import unknown_terms
-from sgq.translator.wording.readings import Readings
 from sgq.translator.wording.rewriting import Rewriter
+from sgq.translator.wording.roles import Roles
 
 _ROWS_AT_ONCE = 8192
 
@@ -119,10 +119,9 @@ def start(task: Task, *, streaming: bool = False) -> Context:
     context = Context(task, query, streaming=streaming)
     context.notes = unknown_terms(context)
     if task.settings.mode == "semantic":
-        readings = Readings(task.library, context.terms, query, task.deadline)
-        context.query = Rewriter(readings, context.terms, query).query()
-        explained = {note.term for note in readings.notes} | readings.absorbed
-        context.notes = [*readings.notes, *(note for note in context.notes if note.term not in explained)]
+        rewriter = Rewriter(Roles(task.library, context.terms), query, task.deadline)
+        context.query = rewriter.query()
+        context.notes = rewriter.notes(context.notes)
     return context
 
 

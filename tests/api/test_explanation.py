@@ -59,9 +59,9 @@ def test_it_says_what_was_matched_exactly_and_why(sample, pattern, reason):
 
 
 def test_the_text_has_the_notes_and_each_union_branch(sample):
-    text = str(sample.explain("SELECT * { { ?c dbo:assembly dbr:Italy } UNION { ?c dbo:assembly dbr:FRG } }"))
+    text = str(sample.explain("SELECT * { { ?c dbo:assembly dbr:Italy } UNION { ?c dbo:assembly dbr:Xqzzt } }"))
     assert "Query graph 2" in text
-    assert "no node <http://dbpedia.org/resource/FRG>" in text
+    assert "no node <http://dbpedia.org/resource/Xqzzt>" in text
 
 
 AWKWARD = """SELECT * { ?c dbo:assembly ?c, dbr:Italy, "<b>&\\"\\\\\\u0001" ; dbo:location dbr:Italy }"""

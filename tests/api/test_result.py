@@ -95,9 +95,9 @@ def test_scores_and_paths_stand_beside_their_rows(sample):
 
 
 def test_an_unknown_term_matches_nothing_and_is_noted(cars):
-    result = ask(cars, "SELECT ?car { ?car :builtBy :VW }")
-    assert (len(result), list(result.notes)) == (0, [sgq.Note(EX + "builtBy", "predicate")])
-    assert f"no predicate <{EX}builtBy>" in str(result.notes[0])
+    result = ask(cars, "SELECT ?car { ?car :xqzzt :VW }")
+    assert (len(result), list(result.notes)) == (0, [sgq.Note(EX + "xqzzt", "predicate")])
+    assert f"no predicate <{EX}xqzzt>" in str(result.notes[0])
 
 
 @pytest.mark.parametrize(

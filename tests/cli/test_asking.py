@@ -35,3 +35,18 @@ def test_explain_takes_the_settings_of_a_query(run):
     assert json.loads(run("explain", GERMAN_CARS, "-f", "json", "-k", 7).stdout)["solutions"] == 7
     refused = run("explain", GERMAN_CARS, "-f", "png")
     assert (refused.returncode, "text, json, dot, svg" in refused.stderr) == (2, True)
+
+
+def test_rewrites_go_to_standard_error_and_synonyms_come_from_a_file(run, tmp_path):
+    (tmp_path / "words.tsv").write_text("Heimat\tdbr:Germany\n")
+    worded = run(
+        "query", "SELECT ?car { ?car a dbo:Car ; dbo:assembly dbr:Heimat }", "--synonyms", tmp_path / "words.tsv"
+    )
+    assert worded.stdout == run("query", GERMAN_CARS.replace("?pss", "")).stdout
+    assert "Heimat> was read as <http://dbpedia.org/resource/Germany> (your synonyms" in worded.stderr
+
+
+def test_find_prints_a_table_or_json(run):
+    assert run("find", "motorcar").stdout.splitlines()[2].split()[:2] == ["class", "dbo:Automobile"]
+    assert json.loads(run("find", "FRG", "--json").stdout)["matches"][0]["label"] == "Germany"
+    assert "Nothing" in run("find", "Xqzzt").stderr

@@ -106,7 +106,7 @@ def test_sparqlwrapper_gets_the_ranked_cars(server, sample, method, monkeypatch)
 
 
 def test_unknown_terms_are_noted_in_a_header_whatever_they_hold(client):
-    response = get(client, r'SELECT * { ?car dbo:madeIn "Köln\r\n日本" }')
+    response = get(client, r'SELECT * { ?car dbo:madeIn "Köln\r\n日本" }', mode="exact")
     assert bindings(response) == []
     assert json.loads(response.headers["SGQ-Notes"]) == [
         "The graph has no predicate <http://dbpedia.org/ontology/madeIn>, so it matches nothing.",
@@ -187,3 +187,16 @@ def test_explain_gives_json_or_the_drawing_that_is_asked_for(client):
 def test_the_embedding_without_vectors_is_refused_with_the_command_that_makes_them(client):
     response = get(client, GERMAN_CARS, weights="embedding")
     assert (response.status_code, "sgq train -o" in response.text) == (400, True)
+
+
+def test_rewrites_are_in_a_header_and_exact_mode_makes_none(client):
+    worded = GERMAN_CARS.replace("dbr:Germany", "dbr:FRG")
+    (note,) = json.loads(get(client, worded).headers["SGQ-Notes"])
+    assert "FRG> was read as <http://dbpedia.org/resource/Germany>" in note
+    assert bindings(get(client, worded, "/exact/sparql")) == []
+
+
+def test_find_lists_matches_as_json(client):
+    (match,) = client.get("/find", params={"text": "Ital", "kind": "node", "limit": 1}).json()["matches"]
+    assert (match["iri"], match["label"]) == ("http://dbpedia.org/resource/Italy", "Italy")
+    assert [client.get("/find", params=bad).status_code for bad in ({}, {"text": "a", "limit": "x"})] == [400, 400]

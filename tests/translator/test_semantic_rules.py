@@ -216,8 +216,8 @@ def test_a_subject_that_has_a_value_gets_no_guesses_at_the_default_tau(graph):
         ("?car :assembly ?c VALUES ?c { :FRG }", "FRG", "node"),
     ],
 )
-def test_an_unknown_term_matches_nothing_and_is_reported(graph, pattern, term, role):
-    result = ask(graph, f"SELECT * {{ {pattern} }}", tau=0)
+def test_in_exact_mode_an_unknown_term_matches_nothing_and_is_reported(graph, pattern, term, role):
+    result = ask(graph, f"SELECT * {{ {pattern} }}", mode="exact")
     assert len(result) == 0
     assert [(note.term.removeprefix(EX), note.role) for note in result.notes] == [(term, role)]
 

@@ -22,6 +22,8 @@ _CLEAR_FOR_CLASS = 0.6
 _SUGGESTED_BY_GRAPH = 4
 _MOST_COMPARED = 12
 _BACKWARDS = 0.7
+# `madeBy` asks for whoever does it: a manufacturer, not an assembly.
+_AGENT, _AGENT_ENDINGS = 1.25, ("er", "or", "ist")
 # Nodes that come this near to the best stay candidates.
 _STILL_OPEN = 0.7
 _MOST_KEPT = 20
@@ -97,13 +99,17 @@ def _predicate_closeness(library: Library, asked: Name, edges: Reals, subject: E
     found = {}
     for predicate in dict.fromkeys([*suggested[:1], *fitting, *leading]):
         alone = vocabulary.closeness(asked, predicate)
+        if (
+            asked.last_word == "by"
+            and alone < 0.75
+            and vocabulary.names[predicate][0].last_word.endswith(_AGENT_ENDINGS)
+        ):
+            alone *= _AGENT
         leads = is_hemmed_in and edges[predicate] == edges.max() >= _LEADING_SHARE * edges.sum()
         # The ends' classes may account for some of the words, or for all if one predicate leads.
-        close = (
-            vocabulary.closeness(asked, predicate, around)
-            if around and (FAINT <= alone < 1 or (leads and alone < 1))
-            else alone
-        )
+        close = alone
+        if around and alone < 1 and (leads or alone >= FAINT):
+            close = max(alone, vocabulary.closeness(asked, predicate, around))
         if close >= (FAINT if leads else CLEAR):
             found[predicate] = close if alone >= FAINT else min(close, CLEAR)
     return found

@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+import numpy as np
+
 from sgq.store.adjacency import MISSING
-from sgq.store.terms import is_blank
-from sgq.translator.wording.choices import CLEAR
+from sgq.store.terms import Term, is_blank
+from sgq.translator.notes import Role
+from sgq.translator.wording.choices import CLEAR, FAINT
 from sgq.translator.wording.folding import fold, name_of
 from sgq.translator.wording.library import OWN_SYNONYM, Candidate, Library
 from sgq.translator.wording.vocabulary import Name, Vocabulary
@@ -14,6 +17,7 @@ TermKind: TypeAlias = Literal["class", "predicate", "node"]
 KINDS: tuple[TermKind, ...] = ("class", "predicate", "node")
 
 _COMPLETION = 0.6
+_MOST_NEAREST = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +55,18 @@ def find(library: Library, text: str, limit: int, kind: TermKind | None = None) 
             if not is_blank(iri):
                 matches[its_kind].setdefault(each.term, Match(iri, label, its_kind, round(each.closeness, 3), each.how))
     return [match for listed in matches.values() for match in listed.values()]
+
+
+def nearest(library: Library, word: str, role: Role) -> tuple[Term, ...]:
+    """A few terms that the user may have meant by a word that matches nothing."""
+    if role in ("class", "predicate"):
+        vocabulary, asked = library.classes if role == "class" else library.predicates, Name.of(word)
+        related = [entry for entry, closeness in vocabulary.ranked(asked) if closeness >= FAINT]
+        entries = list(dict.fromkeys([*related, *vocabulary.nearest(asked, _MOST_NEAREST)]))[:_MOST_NEAREST]
+        ids = entries if role == "class" else library.store.predicate_ids[entries].tolist()
+    else:
+        ids = library.nearest(word, _MOST_NEAREST)
+    return tuple(library.store.terms_of(np.array(ids, np.int64)))
 
 
 def _from_vocabulary(vocabulary: Vocabulary, asked: Name) -> list[Candidate]:

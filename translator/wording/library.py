@@ -24,6 +24,7 @@ from sgq.translator.wording.synonym_files import Synonym
 from sgq.translator.wording.vocabulary import Vocabulary
 
 OWN_SYNONYM = "your synonyms"
+REDIRECT = "a redirect"
 TYPO = "a near spelling"
 
 _KINDS = {
@@ -127,7 +128,7 @@ class Library:
         found: dict[int, Candidate] = {}
         frontier = [node] if self.has_aliases else []
         ways = (
-            (forward(self._redirect), "a redirect"),
+            (forward(self._redirect), REDIRECT),
             *((forward(self._same_as) + back, "owl:sameAs") for back in (0, 1)),
         )
         for _ in range(3):

@@ -7,8 +7,9 @@ the score. With several it pins a hidden variable, which then scores like any an
 import dataclasses
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from sgq.core.deadline import Deadline
 from sgq.store.terms import Term, is_literal, split_literal
 from sgq.translator.algebra import (
     Bgp,
@@ -29,32 +30,60 @@ from sgq.translator.algebra import (
     Values,
     Variable,
 )
-from sgq.translator.notes import Replacement
+from sgq.translator.notes import Note, Replacement
 from sgq.translator.pins import filter_pins
 from sgq.translator.scope import certain
-from sgq.translator.term_ids import TermIds
 from sgq.translator.wording.readings import Readings
+from sgq.translator.wording.roles import Roles
 
 # Past this many readings of one VALUES row, only the best of each cell is kept.
 _MOST_COMBINATIONS = 100
 
 
 class Rewriter:
-    def __init__(self, readings: Readings, terms: TermIds, query: Query) -> None:
-        self._readings = readings
-        self._terms = terms
+    def __init__(self, roles: Roles, query: Query, deadline: Deadline) -> None:
+        self._roles = roles
         self._query = query
         self._offered = set(query.pinned)
         self._hidden: dict[Term, Variable] = {}
+        self._notes: dict[Note, None] = {}
+        # The predicates of label patterns that were replaced as a whole.
+        self._absorbed: set[Term] = set()
+        self._readings = self._unrelated = Readings(roles, deadline, self._notes)
 
     def query(self) -> Query:
         described = tuple(self._best(term, term) for term in self._query.described)
         return dataclasses.replace(self._query, select=self._select(self._query.select), described=described)
 
+    def notes(self, unknown: Sequence[Note]) -> list[Note]:
+        """What was done, and those of the `unknown` terms that were left alone."""
+        explained = {note.term for note in self._notes} | self._absorbed
+        return [*self._notes, *(note for note in unknown if note.term not in explained)]
+
+    def _part(self, group: Group, paid: set[object], outside: Readings | None = None) -> Group:
+        """A group that need not hold for every solution, read in the light of its own patterns and the outer ones."""
+        outer, pins = self._readings, [(name, iri) for name, iris in filter_pins(group).items() for iri in sorted(iris)]
+        triples: list[TriplePattern] = []
+        for element in _required(group):
+            if isinstance(element, Bgp):
+                triples += element.triples
+            elif isinstance(element, Values):
+                sure = certain(element)
+                pins += [
+                    (name, str(term))
+                    for row in element.rows
+                    for name, term in zip(element.variables, row, strict=True)
+                    if name in sure
+                ]
+        self._readings = (outside or outer).within(triples, pins)
+        rewritten = self._group(group, paid)
+        self._readings = outer
+        return rewritten
+
     def _select(self, select: Select) -> Select:
         return dataclasses.replace(
             select,
-            where=self._group(select.where, set()),
+            where=self._part(select.where, set(), self._unrelated),
             computed=tuple(Bind(each.variable, self._expression(each.expression)) for each in select.computed),
             having=tuple(map(self._expression, select.having)),
             order=tuple(OrderCondition(self._expression(each.expression), each.descending) for each in select.order),
@@ -93,13 +122,13 @@ class Rewriter:
             case Group():
                 return [self._group(element, paid)]
             case Union():
-                return [Union(tuple(self._group(branch, set(paid)) for branch in element.branches))]
+                return [Union(tuple(self._part(branch, set(paid)) for branch in element.branches))]
             case Optional():
                 return [
-                    Optional(self._group(element.group, set(paid)), tuple(map(self._expression, element.conditions)))
+                    Optional(self._part(element.group, set(paid)), tuple(map(self._expression, element.conditions)))
                 ]
             case Minus():
-                return [Minus(self._group(element.group, set()))]
+                return [Minus(self._part(element.group, set()))]
             case Bind():
                 return [Bind(element.variable, self._expression(element.expression))]
             case Select():
@@ -108,13 +137,13 @@ class Rewriter:
 
     def _expression(self, expression: Expression) -> Expression:
         if isinstance(expression, Exists):
-            return Exists(self._group(expression.group, set()))
+            return Exists(self._part(expression.group, set()))
         if isinstance(expression, Call):
             return Call(expression.name, tuple(map(self._expression, expression.arguments)))
         return expression
 
     def _bgp(self, bgp: Bgp, paid: set[object]) -> list[Element]:
-        readings, factors, pins = self._readings, [], []
+        readings, roles, factors, pins = self._readings, self._roles, [], []
 
         def pay(word: Term, replacement: Replacement) -> Term:
             if (word, replacement) not in paid:
@@ -149,19 +178,19 @@ class Rewriter:
         triples = []
         for triple in bgp.triples:
             subject, _, object = triple
-            is_label = is_literal(object) and isinstance(subject, Variable) and readings.gives_name(triple)
-            if is_label and readings.names_a_node(triple):
+            is_label = is_literal(object) and isinstance(subject, Variable) and roles.gives_name(triple)
+            if is_label and roles.names_a_node(triple):
                 if found := readings.of_node(object, subject):
                     pin(object, subject, found)
-                    readings.absorbed.add(str(triple[1]))
+                    self._absorbed.add(str(triple[1]))
                 else:
                     triples.append(triple)
                 continue
             predicate, backwards = path(triple[1], triple)
-            if readings.gives_class(triple) and not isinstance(object, Variable):
+            if roles.gives_class(triple) and not isinstance(object, Variable):
                 object = pay(object, reading) if (reading := readings.of_class(object)) else object
             elif is_literal(object):
-                named = not readings.gives_name(triple) and readings.names_a_node((subject, predicate, object))
+                named = not roles.gives_name(triple) and roles.names_a_node((subject, predicate, object))
                 object = node(object) if named else self._noted(object)
             elif not isinstance(object, Variable):
                 object = node(object)
@@ -192,23 +221,26 @@ class Rewriter:
             return [(term, 1)]
         if is_literal(term):
             places = (
-                (s, p, term)
-                for s, p, o in self._query.triples
-                if o == name and not self._readings.gives_name((s, p, o))
+                (s, p, term) for s, p, o in self._query.triples if o == name and not self._roles.gives_name((s, p, o))
             )
-            if split_literal(term).datatype or not any(map(self._readings.names_a_node, places)):
+            if split_literal(term).datatype or not any(map(self._roles.names_a_node, places)):
                 return [(self._noted(term), 1)]
         found = self._readings.of_value(term, name)
         return [(each.term, each.factor) for each in found] if found else [(term, 1)]
 
     def _noted(self, literal: Term) -> Term:
-        if not self._terms.in_graph(literal):
-            self._readings.lacks(literal, "literal")
+        if not self._roles.terms.in_graph(literal):
+            self._readings.note(literal, "literal", [])
         return literal
 
     def _best(self, term: Term, place: Term) -> Term:
         found = None if isinstance(term, Variable) else self._readings.of_node(term, place)
         return found[0].term if found else term
+
+
+def _required(group: Group) -> Iterator[Element]:
+    for element in group.elements:
+        yield from _required(element) if isinstance(element, Group) else [element]
 
 
 def _substituted(expression: Expression, terms: dict[Term, Term]) -> Expression:

@@ -45,6 +45,10 @@ class Vocabulary:
                     for form in (form for word in words for form in (word, *stems(word, "n"), *stems(word, "v"))):
                         self._by_word.setdefault(form, {})[entry] = weight
 
+    def called(self, key: str) -> list[int]:
+        """The entries that have just this name."""
+        return [entry for entry in self._by_word.get(key, ()) if any(name.key == key for name in self.names[entry])]
+
     def suggested(self, asked: Name) -> list[int]:
         """The entries that share a word with the user's name, or one that is near it."""
         totals: dict[int, float] = {}
