@@ -22,11 +22,7 @@ lint: .venv/.dev
 	PYTHONPATH=build/shape $(BIN)/lint-imports --no-cache
 
 bench: .venv/.train
-	$(BIN)/python benchmarks/training.py
-	$(BIN)/python benchmarks/answers.py
-	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/time_bound.py
-	$(BIN)/python benchmarks/wording.py
+	$(BIN)/python benchmarks/run.py $(ONLY)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sgq needs Python 3.11 or later. Name one: make PYTHON=python3.11")'

@@ -8,7 +8,7 @@ FIGURES = ("R-prec", "F1", "MRR")
 SEEDS = (0, 1, 2)
 WORKLOADS = {
     "cars": ("cars-q117", "cars-unions"),
-    "dbpedia": ("dbpedia-unions", "dbpedia-shapes", "dbpedia-qald"),
+    "dbpedia": ("dbpedia-unions", "dbpedia-shapes", "dbpedia-qald", "dbpedia-wording"),
     "freebase": ("freebase-facts",),
 }
 
