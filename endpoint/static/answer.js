@@ -1,0 +1,22 @@
+// Asks the server for ranked rows.
+
+import { post } from "./server.js";
+
+/** The answer of `rows`, with the terms themselves where it gives their places. */
+export async function fetchAnswer(question, signal) {
+  const start = performance.now();
+  const { terms, rows, ...rest } = await (await post("rows", question, { signal })).json();
+  const term = (place) => terms[place] ?? null;
+  const path = ({ nodes, predicates, forwards, pss, inferred_from }) => ({
+    nodes: nodes.map(term),
+    predicates: predicates.map(term),
+    forwards,
+    pss,
+    inferredFrom: term(inferred_from),
+  });
+  return {
+    ...rest,
+    rows: rows.map(({ cells, score, paths }) => ({ cells: cells.map(term), score, paths: paths.map(path) })),
+    milliseconds: performance.now() - start,
+  };
+}

@@ -1,0 +1,38 @@
+// How a term is spelled: for people to read, and for a query.
+
+const PLAIN_LOCAL_NAME = /^[\p{L}\p{N}_](?:[\p{L}\p{N}_.-]*[\p{L}\p{N}_-])?$/u;
+
+/** The IRI under its longest known namespace, or else whole. */
+export function shortened(iri, prefixes) {
+  const [prefix, local] = split(iri, prefixes);
+  return local ? `${prefix}:${local}` : iri;
+}
+
+/** The IRI as SPARQL, where not every local name may follow a prefix. */
+export function inQuery(iri, prefixes) {
+  const [prefix, local] = split(iri, prefixes);
+  return local && PLAIN_LOCAL_NAME.test(local) ? `${prefix}:${local}` : `<${iri}>`;
+}
+
+/** A literal's text, a node's label, or else the last part of its IRI. */
+export function nameOf(term) {
+  if (term.type === "literal") return term.value;
+  if (term.label) return term.label;
+  if (term.type === "bnode") return `_:${term.value}`;
+  const last = term.value.split(/[/#]/).findLast(Boolean) ?? term.value;
+  try {
+    return decodeURIComponent(last).replaceAll("_", " ");
+  } catch {
+    return last;
+  }
+}
+
+/** Only a web address becomes a link. An IRI may as well start with `javascript:` or `data:`. */
+export const isLink = (term) => term.type === "uri" && /^https?:\/\//i.test(term.value);
+
+function split(iri, prefixes) {
+  const [longest] = Object.entries(prefixes)
+    .filter(([, namespace]) => namespace && iri.startsWith(namespace))
+    .sort(([, one], [, other]) => other.length - one.length);
+  return longest ? [longest[0], iri.slice(longest[1].length)] : [];
+}
