@@ -1,10 +1,12 @@
 """What stops a running query: its time bound, its timeout, its memory limit, or a caller who left."""
 
 import contextlib
+import itertools
 import math
 import time
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
 
 from numpy.typing import NDArray
 
@@ -12,6 +14,9 @@ from sgq.core.arrays import Item
 from sgq.core.errors import LimitError, QueryCancelledError, QueryTimeoutError
 
 _TINY = 8192
+_ITEMS_BETWEEN_CHECKS = 1024
+
+Each = TypeVar("Each")
 
 
 class TimeIsUp(Exception):
@@ -67,14 +72,35 @@ class Deadline:
                 f"The query ran past its timeout of {self._timeout:g} s. Add a LIMIT, raise tau, or raise timeout."
             )
 
+    def seconds_left(self) -> float:
+        """Until `check` fails, for work that cannot check but takes a time limit."""
+        return min(self.stop_at, self._expiry) - self.clock()
+
+    def paced(self, items: Iterable[Each]) -> Iterator[Each]:
+        """The items, with a check after each thousand or so. For loops whose turns are quick."""
+        rest = iter(items)
+        while batch := list(itertools.islice(rest, _ITEMS_BETWEEN_CHECKS)):
+            yield from batch
+            if len(batch) == _ITEMS_BETWEEN_CHECKS:
+                self.check()
+
     def hold(self, array: NDArray[Item]) -> NDArray[Item]:
         """Count the array against the memory limit for as long as it lives, unless it is tiny."""
-        if array.nbytes < _TINY or id(array) in self._held:
-            return array
-        self._held.add(id(array), array.nbytes)
-        weakref.finalize(array, self._held.remove, id(array)).atexit = False
-        self.afford(0)
+        if array.nbytes >= _TINY and id(array) not in self._held:
+            self.charge(array, array.nbytes)
         return array
+
+    def charge(self, owner: object, size: int) -> None:
+        """Count `size` more bytes against the memory limit for as long as `owner` lives."""
+        if id(owner) not in self._held:
+            weakref.finalize(owner, self._held.remove, id(owner)).atexit = False
+        self._held.add(id(owner), size)
+        self.afford(0)
+
+    def spend(self, size: int) -> None:
+        """Count `size` more bytes against the memory limit until the query ends."""
+        self._held.total += size
+        self.afford(0)
 
     def afford(self, size: int) -> None:
         """Refuse now if `size` more bytes would pass the memory limit."""
@@ -85,13 +111,17 @@ class Deadline:
             )
 
 
+class Tab:
+    """An owner to charge for lists and dictionaries, which cannot be one themselves. Keep it as long as them."""
+
+
 class _Ledger(dict[int, int]):
-    """The sizes of live arrays, by identity."""
+    """The sizes charged to live owners, by identity."""
 
     total = 0
 
     def add(self, key: int, size: int) -> None:
-        self[key] = size
+        self[key] = self.get(key, 0) + size
         self.total += size
 
     def remove(self, key: int) -> None:

@@ -5,6 +5,8 @@ that can keep a row at or above the cut-off. The bounds of the paths left waitin
 no match that has not been returned scores more. A caller who has enough rows above it can stop.
 """
 
+import functools
+import weakref
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -58,8 +60,12 @@ class Assembly:
         self._hops = settings.hops
         self._deadline = deadline
         self._cutoff = Cutoff(len(query.edges), least_pss(settings.tau))
-        scheduler = Scheduler(self._searches_ahead, self.stopwatch, eager=eager)
-        self._searching = Searching(store, query, self._weigh, self._cutoff, scheduler, deadline)
+        # Its parts call back weakly: in a cycle, the searches' memory would wait for the garbage collector.
+        weakly = weakref.proxy(self)
+        scheduler = Scheduler(functools.partial(Assembly._searches_ahead, weakly), self.stopwatch, eager=eager)
+        self._searching = Searching(
+            store, query, functools.partial(Assembly._weigh, weakly), self._cutoff, scheduler, deadline
+        )
         self.edge_steps: list[EdgeStep] = []
         self._distinct = sorted(query.distinct or ())
         free = {index for index, node in enumerate(query.nodes) if not node.is_constant}
@@ -73,8 +79,8 @@ class Assembly:
             query,
             self.legs,
             deadline,
-            edge_step=self._edge_step,
-            on_distinct=self._skip_returned if drops_nodes else None,
+            edge_step=functools.partial(Assembly._edge_step, weakly),
+            on_distinct=functools.partial(Assembly._skip_returned, weakly) if drops_nodes else None,
         )
         self.threshold = ONE
         self.rounds = 0

@@ -25,6 +25,7 @@ class KeyTable:
         return self._keys[: self.count]
 
     def insert(self, rows: Matrix) -> Int64s:
+        self._deadline.afford(8 * len(rows))
         numbers = np.empty(len(rows), np.int64)
         for start in range(0, len(rows), _ROWS_AT_ONCE):
             self._deadline.check()
@@ -52,8 +53,11 @@ class KeyTable:
             self._deadline.afford(8 * room * (self._keys.shape[1] + 2))
             self._keys = self._deadline.hold(grown(self.keys, room))
             self._slots = self._deadline.hold(np.full(2 * room, ABSENT))
-            if self.count:
-                _insert(self._slots, self._keys, 0, self.keys, np.empty(self.count, np.int64))
+            for start in range(0, self.count, _ROWS_AT_ONCE):
+                if start:
+                    self._deadline.check()
+                part = self.keys[start : start + _ROWS_AT_ONCE]
+                _insert(self._slots, self._keys, start, part, np.empty(len(part), np.int64))
 
 
 @subroutine

@@ -32,6 +32,8 @@ from sgq.store.graph_store import GraphStore
 EdgeStepMaker = Callable[[Leg, bool], Step]
 Piece = TypeVar("Piece", bound=Sized)
 
+_LARGE_BYTES = 1 << 22
+
 
 def depth_first(
     steps: Sequence[Callable[[Piece], Iterator[Piece]]], first: Piece, passing: Callable[[Piece], None]
@@ -106,6 +108,9 @@ class Pipeline:
     def _passing(self, piece: Matrix) -> None:
         self._deadline.check()
         self._deadline.hold(piece)
+        if piece.nbytes > _LARGE_BYTES:
+            # The next piece may have four times the rows, and is made before it can be counted.
+            self._deadline.afford(4 * piece.nbytes)
         self.rows_moved += len(piece)
 
     def _add(self, leg: Leg) -> None:
@@ -136,21 +141,10 @@ class Pipeline:
     def _scan(self, node: int, links: set[int] | None) -> None:
         """Bind a node from scratch, if it is unbound. A match must leave it by one of `links`."""
         if node not in self._bound:
-            self._steps.append(exact_steps.scan(node, functools.cache(lambda: self._candidates(node, links))))
+            store, query, deadline = self._store, self._query, self._deadline
+            candidates = functools.cache(lambda: deadline.hold(_candidates(store, query, node, links)))
+            self._steps.append(exact_steps.scan(node, candidates))
             self._bind([node], drawn_from_values=True)
-
-    def _candidates(self, index: int, links: set[int] | None) -> Int64s:
-        node, classes = self._query.nodes[index], self._store.classes
-        if node.values is not None:
-            return node.values
-        if node.classes:
-            smallest = min(node.classes, key=lambda each: classes.membership(each).size)
-            if links is None or classes.membership(smallest).size < sum(map(self._store.edge_count, links)):
-                return classes.members(smallest, loose=self._query.loose_classes)
-        if links is None:
-            return self._store.linked_terms()
-        sources = [self._store.sources(link) for link in links]
-        return sources[0] if len(sources) == 1 else np.unique(np.concatenate(sources))
 
     def _bind(self, nodes: Collection[int], *, drawn_from_values: bool = False) -> None:
         """Note that the nodes are bound from here on, and check their constraints."""
@@ -183,3 +177,17 @@ class Pipeline:
         values = self._query.nodes[index].values
         assert values is not None
         return values
+
+
+def _candidates(store: GraphStore, query: QueryGraph, index: int, links: set[int] | None) -> Int64s:
+    node, classes = query.nodes[index], store.classes
+    if node.values is not None:
+        return node.values
+    if node.classes:
+        smallest = min(node.classes, key=lambda each: classes.membership(each).size)
+        if links is None or classes.membership(smallest).size < sum(map(store.edge_count, links)):
+            return classes.members(smallest, loose=query.loose_classes)
+    if links is None:
+        return store.linked_terms()
+    sources = [store.sources(link) for link in links]
+    return sources[0] if len(sources) == 1 else np.unique(np.concatenate(sources))

@@ -22,6 +22,10 @@ from sgq.translator.wording.rewriting import Rewriter
 from sgq.translator.wording.roles import Roles
 
 _ROWS_AT_ONCE = 8192
+# Wide rows, long computed strings and paths come in fewer rows at a time.
+_CHARACTERS_AT_ONCE = 1 << 22
+_CHARACTERS_PER_TERM = 64
+_CHARACTERS_PER_PATH = 1024
 
 
 class Answer:
@@ -45,8 +49,7 @@ class Answer:
         self.complete = complete
         self.triples: list[Triple] = []
         if self.form == "CONSTRUCT":
-            columns = dict(zip(context.query.select.projection, self.columns(), strict=True))
-            self.triples = construct(context, columns, len(table))
+            self.triples = construct(context, self.blocks())
         elif self.form == "DESCRIBE":
             self.triples = describe(context, table)
 
@@ -68,12 +71,19 @@ class Answer:
 
     def blocks(self) -> Iterator[tuple[int, list[Sequence[Term | None]]]]:
         """The number of rows and the columns, for a few thousand rows at a time."""
-        for start in range(0, len(self), _ROWS_AT_ONCE):
-            yield min(len(self) - start, _ROWS_AT_ONCE), self.columns(start, start + _ROWS_AT_ONCE)
+        query = self._context.query
+        width = len(self.variables) * max(self._context.terms.longest, _CHARACTERS_PER_TERM)
+        width += ("why" in self.annotations) * len(query.triples) * _CHARACTERS_PER_PATH
+        at_once = min(_CHARACTERS_AT_ONCE // max(width, 1) + 1, _ROWS_AT_ONCE)
+        for start in range(0, len(self), at_once):
+            yield min(len(self) - start, at_once), self.columns(start, start + at_once)
 
     def scores(self) -> list[float]:
         scores: list[float] = (self._context.traces.scores(self._table) / ONE).tolist()
         return scores
+
+    def exact_count(self) -> int:
+        return int((self._context.traces.scores(self._table) == ONE).sum())
 
     def paths(self) -> list[list[TermPath]]:
         return self._paths(self._table)
@@ -110,7 +120,7 @@ def stream(task: Task) -> Iterator[Answer]:
 
 
 def start(task: Task, *, streaming: bool = False) -> Context:
-    query = parse(task.text, task.limits, semantic=task.settings.mode == "semantic")
+    query = parse(task.text, task.limits, task.deadline, semantic=task.settings.mode == "semantic", preset=task.preset)
     for name in query.dataset:
         if name != task.store.name:
             raise UnsupportedQueryError(

@@ -22,6 +22,7 @@ class BgpJoin:
 
     def __init__(self, context: Context, bgp: Bgp, needed: Collection[str] | None) -> None:
         self._context = context
+        context.deadline.check()
         translated = GraphMaker(context, bgp.triples, bgp.pins).graph(
             list(dict.fromkeys(bgp.triples)), edges=False, loose_classes=bgp.loose, needed=needed
         )
@@ -44,7 +45,7 @@ class BgpJoin:
 
     def __call__(self, seed: Table) -> Iterator[Table]:
         shared = [name for name in self._node_of if name in seed]
-        for bound, rows in by_boundness(seed.matrix(shared)):
+        for bound, rows in by_boundness(seed.matrix(shared), self._context.deadline):
             part = seed if rows is None else seed.take(rows)
             names = [shared[place] for place in bound]
             given = tuple(self._node_of[name] for name in names)

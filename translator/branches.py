@@ -112,7 +112,7 @@ def _count(element: Element) -> int:
     return sum(map(_count, element.branches)) if isinstance(element, Union) else 1
 
 
-def _alternatives(group: Group) -> list[Group]:
+def _alternatives(group: Group) -> Iterator[Group]:
     choices: list[list[Element]] = []
     for element in group.elements:
         if isinstance(element, Group | Union):
@@ -120,7 +120,7 @@ def _alternatives(group: Group) -> list[Group]:
             choices.append([each for inner in groups for each in _alternatives(inner)])
         else:
             choices.append([element])
-    return [Group(elements, group.filters) for elements in itertools.product(*choices)]
+    return (Group(elements, group.filters) for elements in itertools.product(*choices))
 
 
 def _branch(context: Context, group: Group, kept: Collection[str] | None) -> Branch:

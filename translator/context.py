@@ -19,6 +19,7 @@ from sgq.store.graph_store import GraphStore
 from sgq.store.terms import XSD, Term, literal
 from sgq.translator.algebra import WHY, Query, TriplePattern, Variable
 from sgq.translator.notes import Note
+from sgq.translator.preset import NO_PRESET, Preset
 from sgq.translator.term_ids import TermIds
 from sgq.translator.traces import Traces
 from sgq.translator.wording.library import Library
@@ -42,6 +43,7 @@ class Task:
     library: Library
     limits: Limits
     pace: Pace
+    preset: Preset = NO_PRESET
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,13 +73,14 @@ class Context:
         self.eager = streaming or task.deadline.is_bounded
         self.complete = True
         self.notes: list[Note] = []
-        self.terms = TermIds(task.store)
+        self.terms = TermIds(task.store, task.deadline)
         self.traces = Traces(task.deadline)
         self.assemblies: list[tuple[Assembly, Translated]] = []
         self._output = task.output
         self._serial = itertools.count()
 
     def assemble(self, translated: Translated) -> Assembly:
+        self.deadline.check()
         assembly = Assembly(
             self.store, translated.graph, self.weighting, self.settings, self.deadline, eager=self.eager
         )

@@ -40,7 +40,11 @@ class Evaluator:
         self._needed = needed
         self._bgp_joins: dict[Bgp, BgpJoin] = {}
         self._hash_joins: dict[Values | Select, HashJoin] = {}
-        self.expressions = Expressions(context, self._exists)
+
+    @property
+    def expressions(self) -> Expressions:
+        # Kept, it would make a cycle, and the query's tables would wait for the garbage collector.
+        return Expressions(self._context, self._exists)
 
     def group(self, group: Group, seed: Table, substituted: Substituted = frozenset()) -> Iterator[Table]:
         visible = [name for name in seed.places if name[0] == "?" and name not in substituted]
@@ -99,14 +103,16 @@ class Evaluator:
         row = self._context.hidden_name()
         seed = seed.with_column(row, np.arange(len(seed)))
         unmatched = np.ones(len(seed), np.bool_)
-        pieces: list[Table] = []
-        for piece in self.group(optional.group, seed, substituted):
-            pieces.append(self.expressions.filter(optional.conditions, piece))
-            unmatched[pieces[-1].column(row)] = False
-            if sum(map(len, pieces)) > LARGEST_PIECE:
-                yield concatenate(pieces).without(row)
-                pieces = []
-        joined = concatenate([*pieces, seed.where(unmatched)])
+        deadline, pieces, waiting = self._context.deadline, [], 0
+        for found in self.group(optional.group, seed, substituted):
+            if len(piece := self.expressions.filter(optional.conditions, found)):
+                unmatched[piece.column(row)] = False
+                pieces.append(piece)
+                waiting += len(piece)
+            if waiting > LARGEST_PIECE:
+                yield concatenate(pieces, deadline).without(row)
+                pieces, waiting = [], 0
+        joined = concatenate([*pieces, seed.where(unmatched)], deadline)
         yield joined.take(joined.column(row).argsort(kind="stable")).without(row)
 
     def _excluded(self, group: Group, seed: Table, substituted: Substituted) -> Mask:

@@ -127,7 +127,7 @@ def explain(task: Task) -> Report:
                 name: getattr(settings, name) for name in ("mode", "weights", "tau", "hops", "k", "time_bound_ms")
             },
             solutions=len(answer),
-            exact_solutions=answer.scores().count(1),
+            exact_solutions=answer.exact_count(),
             complete=answer.complete,
             notes=[str(note) for note in answer.notes],
             rewrites=[note for note in answer.notes if note.replacements],

@@ -1,19 +1,23 @@
 """Evaluates expressions over tables: once for each distinct combination of their inputs."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from sgq.core.arrays import Column, Int64s, Mask
+from sgq.core.deadline import Tab
 from sgq.engine.key_table import KeyTable
 from sgq.engine.query_graph import UNBOUND
 from sgq.engine.scores import ONE
+from sgq.engine.sorting import ranks_of
 from sgq.store.terms import Term, literal
 from sgq.translator.algebra import PSS, Call, Exists, Expression, Group, Variable
 from sgq.translator.context import Context
 from sgq.translator.paths import in_terms, why
 from sgq.translator.pins import conjuncts
 from sgq.translator.row_functions import ROW_NUMBER, Compiler, inputs_of
+from sgq.translator.scalars.ordering import order_key
 from sgq.translator.scalars.values import (
     ExpressionError,
     Value,
@@ -26,7 +30,10 @@ from sgq.translator.scalars.values import (
 )
 from sgq.translator.table import Table
 
-_ROWS_BETWEEN_CHECKS = 256
+_TERMS_AT_ONCE = 512
+_PATHS_AT_ONCE = 2048
+# Beside its text: a tuple, a number, and places in the lists that sort it.
+_BYTES_PER_ORDER_KEY = 220
 
 
 class Expressions:
@@ -40,6 +47,7 @@ class Expressions:
         for condition in conditions:
             for conjunct in conjuncts(condition):
                 if len(table):
+                    self._context.deadline.check()
                     table = table.where(self._holds(conjunct, table))
         return table
 
@@ -47,28 +55,42 @@ class Expressions:
         """The expression's value in each row, or `UNBOUND` where it fails."""
         if isinstance(expression, Variable):
             return self._variable(expression, table)
-        values, which = self.distinct_values(expression, table)
-        return self._context.terms.ids_of([None if value is None else term_of(value) for value in values])[which]
+        values, which = self._distinct_values(expression, table)
+        return self._context.terms.ids_of(None if value is None else term_of(value) for value in values)[which]
 
-    def distinct_values(self, expression: Expression, table: Table) -> tuple[list[Value | None], Int64s]:
-        """The results for the distinct inputs, and which of them each row has."""
-        context = self._context
+    def ranks(self, expression: Expression, table: Table) -> Int64s:
+        """For each row, how many distinct values of the expression come before its own in ORDER BY."""
+        deadline, tab = self._context.deadline, Tab()
+        values, which = self._distinct_values(expression, table)
+        keys = []
+        for value in values:
+            deadline.charge(tab, _BYTES_PER_ORDER_KEY + (0 if value is None else sys.getsizeof(value.text)))
+            keys.append(order_key(value))
+        return ranks_of(keys, deadline)[which]
+
+    def _distinct_values(self, expression: Expression, table: Table) -> tuple[Iterator[Value | None], Int64s]:
+        """The results for the distinct inputs, each made when it is drawn, and which of them each row has."""
+        deadline = self._context.deadline
         inputs = inputs_of(expression)
-        function = Compiler(context, {each: place for place, each in enumerate(inputs)}).compile(expression)
-        keys = KeyTable(len(inputs), context.deadline)
+        function = Compiler(self._context, {each: place for place, each in enumerate(inputs)}).compile(expression)
+        keys = KeyTable(len(inputs), deadline)
+        deadline.afford(16 * len(inputs) * len(table))
         columns = [self._input(each, table) for each in inputs]
-        which = keys.insert(np.column_stack(columns) if columns else table.matrix([]))
-        results: list[Value | None] = []
-        for start in range(0, keys.count, _ROWS_BETWEEN_CHECKS):
-            part = keys.keys[start : start + _ROWS_BETWEEN_CHECKS]
-            decoded = [self._decoded(each, part[:, place]) for place, each in enumerate(inputs)]
-            for row in zip(*decoded, strict=True) if inputs else [()]:
-                context.deadline.check()
-                try:
-                    results.append(function(row))
-                except ExpressionError:
-                    results.append(None)
-        return results, which
+        which = deadline.hold(keys.insert(np.column_stack(columns) if columns else table.matrix([])))
+        at_once = _TERMS_AT_ONCE // max(len(inputs), 1) + 1
+
+        def results() -> Iterator[Value | None]:
+            for start in range(0, keys.count, at_once):
+                part = keys.keys[start : start + at_once]
+                decoded = [self._decoded(each, part[:, place]) for place, each in enumerate(inputs)]
+                for row in zip(*decoded, strict=True) if inputs else [()]:
+                    deadline.check()
+                    try:
+                        yield function(row)
+                    except ExpressionError:
+                        yield None
+
+        return results(), which
 
     def _holds(self, condition: Expression, table: Table) -> Mask:
         match condition:
@@ -85,8 +107,8 @@ class Expressions:
                 if (ids.astype(np.uint64) < self._context.store.adjacency.node_count).all():
                     same: Mask = ids[:, 0] == ids[:, 1]
                     return same if operator == "=" else ~same
-        values, which = self.distinct_values(condition, table)
-        return np.fromiter(map(_is_true, values), np.bool_, len(values))[which]
+        values, which = self._distinct_values(condition, table)
+        return np.fromiter(map(_is_true, values), np.bool_)[which]
 
     def _operand(self, term: Term, table: Table) -> Column:
         if isinstance(term, Variable):
@@ -98,11 +120,18 @@ class Expressions:
         if name not in context.query.annotations:
             return table.column(name)
         if name == PSS:
-            scores, which = np.unique(context.traces.scores(table), return_inverse=True)
-            return context.terms.ids_of([score_term(score) for score in scores.tolist()])[which]
-        return context.terms.ids_of(
-            [literal(why(paths)) for paths in in_terms(context.store, context.traces.paths(table))]
-        )
+            scores = KeyTable(1, context.deadline)
+            which = scores.insert(context.traces.scores(table)[:, np.newaxis])
+            return context.terms.ids_of(map(score_term, scores.keys[:, 0].tolist()))[which]
+        return context.terms.ids_of(self._whys(table))
+
+    def _whys(self, table: Table) -> Iterator[Term]:
+        context = self._context
+        at_once = _PATHS_AT_ONCE // max(len(context.query.triples), 1) + 1
+        for start in range(0, len(table), at_once):
+            context.deadline.check()
+            for paths in in_terms(context.store, context.traces.paths(table.slice(start, start + at_once))):
+                yield literal(why(paths))
 
     def _input(self, source: Variable | Exists, table: Table) -> Column:
         if isinstance(source, Exists):

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 
-from sgq.core.deadline import TimeIsUp
+from sgq.core.deadline import Tab, TimeIsUp
 from sgq.engine.key_table import KeyTable
 from sgq.translator.context import Context
 from sgq.translator.ranking import Ranking
 from sgq.translator.table import Table, concatenate
 from sgq.translator.time_budget import TimeBudget
+
+# What a piece takes beside its cells.
+_BYTES_PER_PIECE = 1024
+_BYTES_PER_COLUMN = 100
 
 
 class Gathering:
@@ -30,6 +34,9 @@ class Gathering:
         self._waiting: list[Table] = []
         self._seen = KeyTable(len(distinct or ()), context.deadline)
         self._settled = 0
+        self._tab = Tab()
+        self._counted = KeyTable(len(distinct or ()), context.deadline)
+        self._pieces_counted = 0
         self.rows = 0
 
     def advance(self) -> Table | bool:
@@ -38,6 +45,7 @@ class Gathering:
         if not isinstance(piece, Table):
             return piece is None
         self._context.deadline.hold(piece.cells)
+        self._context.deadline.charge(self._tab, _BYTES_PER_PIECE + _BYTES_PER_COLUMN * len(piece.places))
         self._pieces.append(piece)
         self._waiting.append(piece)
         self.rows += len(piece)
@@ -46,7 +54,7 @@ class Gathering:
     def settled(self) -> int:
         """How many of the best rows can no longer change."""
         if self._waiting:
-            table = concatenate(self._waiting)
+            table = concatenate(self._waiting, self._context.deadline)
             final = self._context.traces.scores(table) >= self._ranking.settled
             # Without query edges, a row is final when it comes, or not before the end.
             self._waiting = [table.where(~final)] if self._ranking.has_edges else []
@@ -57,9 +65,22 @@ class Gathering:
                 self._settled = self._seen.count
         return self._settled
 
+    def has_more_than(self, count: int) -> bool:
+        """Whether that many rows have come, settled or not."""
+        if self.rows <= count or self._distinct is None:
+            return self.rows > count
+        for piece in self._pieces[self._pieces_counted :]:
+            self._counted.insert(piece.matrix(self._distinct))
+        self._pieces_counted = len(self._pieces)
+        return self._counted.count > count
+
     def table(self) -> Table:
-        self._context.deadline.afford(2 * sum(piece.cells.nbytes for piece in self._pieces))
-        return concatenate(self._pieces)
+        return concatenate(self._pieces, self._context.deadline)
+
+    def final_table(self) -> Table:
+        """The same, with the pieces let go."""
+        table, self._pieces, self._waiting = self.table(), [], []
+        return table
 
     def _next_in_time(self, budget: TimeBudget) -> Table | bool | None:
         """Every operator yields only rows that it has finished, so a cut can lose rows but never adds one."""

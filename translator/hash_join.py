@@ -9,7 +9,10 @@ from sgq.core.arrays import Int64s
 from sgq.core.deadline import Deadline
 from sgq.engine.key_table import KeyTable
 from sgq.engine.pairing import pair_ranges
-from sgq.translator.table import Table, by_boundness
+from sgq.engine.sorting import stable_order
+from sgq.translator.table import Table, by_boundness, reordered
+
+_BYTES_PER_INDEX = 8192
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,14 +30,16 @@ class HashJoin:
 
     def __init__(self, table: Table, deadline: Deadline) -> None:
         self.table = table
+        deadline.hold(table.cells)
         self._deadline = deadline
         self._indexes: dict[tuple[str, ...], list[tuple[list[str], _Index]]] = {}
 
     def __call__(self, left: Table) -> Iterator[Table]:
         shared = [name for name in self.table.places if name in left]
-        for bound, rows in by_boundness(left.matrix(shared)):
+        for bound, rows in by_boundness(left.matrix(shared), self._deadline):
             part = left if rows is None else left.take(rows)
             for key, index in self._indexed(tuple(shared[place] for place in bound)):
+                self._deadline.check()
                 groups = index.keys.find(part.matrix(key))
                 # A variable that the left binds keeps its value. The others take the right's.
                 added = [name for name in index.table.places if name not in shared or shared.index(name) not in bound]
@@ -44,8 +49,11 @@ class HashJoin:
     def _indexed(self, names: tuple[str, ...]) -> list[tuple[list[str], _Index]]:
         if names not in self._indexes:
             self._indexes[names] = [
-                self._index([names[place] for place in bound], self.table if rows is None else self.table.take(rows))
-                for bound, rows in by_boundness(self.table.matrix(names))
+                self._index(
+                    [names[place] for place in bound],
+                    self.table if rows is None else reordered(self.table, rows, self._deadline),
+                )
+                for bound, rows in by_boundness(self.table.matrix(names), self._deadline)
             ]
         return self._indexes[names]
 
@@ -53,4 +61,8 @@ class HashJoin:
         keys = KeyTable(len(key), self._deadline)
         groups = keys.insert(table.matrix(key))
         lengths = np.bincount(groups, minlength=keys.count + 1)
-        return key, _Index(keys, table.take(groups.argsort(kind="stable")), lengths.cumsum() - lengths, lengths)
+        table = reordered(table, stable_order(groups, self._deadline), self._deadline)
+        # An index lasts as long as the query, and there may be thousands of small ones.
+        self._deadline.spend(_BYTES_PER_INDEX + 2 * lengths.nbytes)
+        self._deadline.hold(table.cells)
+        return key, _Index(keys, table, lengths.cumsum() - lengths, lengths)

@@ -5,17 +5,22 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from sgq.core.arrays import Column, Int64s
+from sgq.core.deadline import Deadline
 from sgq.engine.assembly import Assembly
 from sgq.engine.query_graph import DEFICIT
 from sgq.engine.scores import ONE
+from sgq.engine.sorting import stable_order
 from sgq.translator.algebra import Group
 from sgq.translator.branches import Branch, as_written, best_factor, best_loose_score, has_sub_select, matched_column
 from sgq.translator.context import Context
 from sgq.translator.evaluation import Evaluator
-from sgq.translator.table import UNIT, Table
+from sgq.translator.table import UNIT, Table, reordered
+from sgq.translator.traces import columns_of
 
 # Matches whose scores round to the same are told apart as the engine does, so the one shown is always the same.
 _DEFICIT = "#deficit"
+_SORTING_BYTES_PER_ROW = 64
+_ROWS_WITHOUT_CHECKS = 4096
 
 
 class Ranking:
@@ -59,14 +64,18 @@ class Ranking:
 
     def best_first(self, table: Table, leading: Sequence[str]) -> Table:
         """Ties go to the best-connected terms, in the `leading` variables before the others."""
+        if not self.has_edges and not columns_of(table):
+            return table
+        deadline = self._context.deadline
+        deadline.afford(_SORTING_BYTES_PER_ROW * len(table))
         scores = self._context.traces.scores(table)
         if not self.has_edges:
-            return table if (scores == ONE).all() else table.take((-scores).argsort(kind="stable"))
+            return table if (scores == ONE).all() else reordered(table, stable_order(ONE - scores, deadline), deadline)
         others = sorted(name for name in table.places if name[0] == "?" or name.startswith(("#blank", "#word")))
         names = [name for name in dict.fromkeys([*leading, _DEFICIT, *others]) if name in table]
         tie_keys = self._context.terms.tie_keys
         keys = (table.column(name) + 1 if name == _DEFICIT else tie_keys(table.column(name)) for name in names)
-        return table.take(_sorted_rows(ONE - scores, keys))
+        return reordered(table, _sorted_rows(ONE - scores, keys, deadline), deadline)
 
     def _lowered(self, score: int) -> int:
         return round(score * self._factor)
@@ -96,16 +105,18 @@ class Ranking:
                 yield piece.without(*places)
 
 
-def _sorted_rows(first: Int64s, later: Iterator[Column]) -> Int64s:
+def _sorted_rows(first: Int64s, later: Iterator[Column], deadline: Deadline) -> Int64s:
     """Sorts by each key in turn, and reads no more keys than it takes to tell all rows apart."""
     ranks = first
     for key in later:
+        if len(first) > _ROWS_WITHOUT_CHECKS:
+            deadline.check()
         packed = ranks << 32 | key
-        order = packed.argsort()
+        order = stable_order(packed, deadline)
         ordered = packed[order]
         rises = ordered[1:] != ordered[:-1]
         if rises.all():
             return order
         ranks = np.empty(len(first), np.int64)
         ranks[order] = np.concatenate([[0], rises.cumsum()])
-    return ranks.argsort(kind="stable")
+    return stable_order(ranks, deadline)

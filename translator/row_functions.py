@@ -1,12 +1,14 @@
 """Compiles an expression into a function of one row's values."""
 
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
-from sgq.store.terms import Term
+from sgq.store.terms import XSD_STRING, Term
 from sgq.translator.algebra import Call, Exists, Expression, Variable
 from sgq.translator.context import Context
 from sgq.translator.scalars.functions import FUNCTIONS
+from sgq.translator.scalars.regexes import Regexes
 from sgq.translator.scalars.values import ExpressionError, Value, boolean, truth, value_of
 
 Row: TypeAlias = Sequence[Value | None]
@@ -16,6 +18,15 @@ RowFunction: TypeAlias = Callable[[Row], Value]
 VOLATILE = frozenset(["RAND", "UUID", "STRUUID", "BNODE"])
 ROW_NUMBER = Variable("#row")
 
+# Work on a longer string is worth a look at the deadline.
+_LONG_TEXT = 4096
+# What a function may need for a moment, for each byte of its argument.
+_WORKING_COPIES = 8
+# Their result can be as long as their arguments.
+_MAKE_TEXT = frozenset(
+    "CONCAT REPLACE ENCODE_FOR_URI UCASE LCASE SUBSTR STRBEFORE STRAFTER STR STRDT STRLANG IRI URI".split()  # noqa: SIM905
+) | {XSD_STRING}
+
 
 class Compiler:
     """`places` says where in a row each variable, and the outcome of each EXISTS, stands."""
@@ -23,13 +34,15 @@ class Compiler:
     def __init__(self, context: Context, places: Mapping[Variable | Exists, int]) -> None:
         self._context = context
         self._places = places
+        self._regexes = Regexes(context.limits.regex_ms, context.deadline).functions
 
     def compile(self, expression: Expression) -> RowFunction:
         if isinstance(expression, Variable | Exists):
-            return _input(self._places[expression])
+            return self._input(self._places[expression])
         if isinstance(expression, str):
             return _constant(expression)
-        name, arguments = expression.name, [self.compile(each) for each in expression.arguments]
+        name = expression.name
+        arguments = [self.compile(each) for each in self._context.deadline.paced(expression.arguments)]
         match name:
             case "&&" | "||":
                 return _connective(arguments, decisive=name == "||")
@@ -48,12 +61,42 @@ class Compiler:
                 return self._blank_node(arguments)
             case "IRI" | "URI" if self._context.query.base:
                 arguments.append(_constant(self._context.query.base))
-        # By the standard, a function that is not known fails like any other.
-        return _strict(FUNCTIONS[name], arguments) if name in FUNCTIONS else _coalesce([])
+        function = FUNCTIONS.get(name) or self._regexes.get(name)
+        if function is None:
+            # By the standard, a function that is not known fails like any other.
+            return _coalesce([])
+        return self._counted(_strict(function, arguments)) if name in _MAKE_TEXT else _strict(function, arguments)
+
+    def _input(self, place: int) -> RowFunction:
+        def read(row: Row) -> Value:
+            value = row[place]
+            if value is None:
+                raise ExpressionError
+            if len(value.text) > _LONG_TEXT:
+                self._make_room(value)
+            return value
+
+        return read
+
+    def _counted(self, function: RowFunction) -> RowFunction:
+        """A long result counts against the memory limit while it lives, as one of a call's many arguments may."""
+
+        def evaluate(row: Row) -> Value:
+            value = function(row)
+            if len(value.text) > _LONG_TEXT:
+                self._context.deadline.charge(value, 2 * sys.getsizeof(value.text))
+                self._make_room(value)
+            return value
+
+        return evaluate
+
+    def _make_room(self, value: Value) -> None:
+        self._context.deadline.check()
+        self._context.deadline.afford(_WORKING_COPIES * sys.getsizeof(value.text))
 
     def _blank_node(self, arguments: Sequence[RowFunction]) -> RowFunction:
         """Within one solution, one label gives one blank node."""
-        context, number = self._context, _input(self._places[ROW_NUMBER])
+        context, number = self._context, self._input(self._places[ROW_NUMBER])
 
         def blank_node(row: Row) -> Value:
             if not arguments:
@@ -69,16 +112,6 @@ def inputs_of(expression: Expression) -> list[Variable | Exists]:
         inputs = [each for argument in expression.arguments for each in inputs_of(argument)]
         return list(dict.fromkeys([*inputs, ROW_NUMBER] if expression.name in VOLATILE else inputs))
     return [expression] if isinstance(expression, Variable | Exists) else []
-
-
-def _input(place: int) -> RowFunction:
-    def read(row: Row) -> Value:
-        value = row[place]
-        if value is None:
-            raise ExpressionError
-        return value
-
-    return read
 
 
 def _constant(term: Term) -> RowFunction:

@@ -1,5 +1,6 @@
 """Runs one SELECT, or sub-select: its WHERE clause, then grouping, ordering, DISTINCT and the slice."""
 
+import functools
 import time
 from collections import Counter
 from collections.abc import Collection, Iterator
@@ -9,6 +10,7 @@ import numpy as np
 from sgq.core.arrays import Int64s
 from sgq.core.errors import LimitError
 from sgq.engine.key_table import KeyTable
+from sgq.engine.sorting import stable_order
 from sgq.translator import traces
 from sgq.translator.algebra import PSS, Bgp, OrderCondition, Select
 from sgq.translator.branches import branches_of
@@ -18,9 +20,8 @@ from sgq.translator.gathering import Gathering
 from sgq.translator.grouping import grouped
 from sgq.translator.ranking import Ranking
 from sgq.translator.row_functions import ROW_NUMBER, inputs_of
-from sgq.translator.scalars.ordering import order_key
 from sgq.translator.scope import clauses_after_where, in_scope, mentioned
-from sgq.translator.table import Table, concatenate
+from sgq.translator.table import Table, concatenate, reordered, widened
 from sgq.translator.time_budget import TimeBudget, finishing_work
 
 _BY_SCORE = OrderCondition(PSS, descending=True)
@@ -39,16 +40,17 @@ class Selection:
         self._used = [*self._projected, *(name for part in clauses_after_where(select) for name in mentioned(part))]
         limits = [limit for limit in (select.limit, k) if limit is not None]
         self._stop = select.offset + min(limits) if limits else None
-        self._occurrences = Counter([*self._used, *mentioned(select.where)] if select.distinct else [])
+        occurrences = Counter([*self._used, *mentioned(select.where)] if select.distinct else [])
         self._by_score = PSS in annotations and select.order[:1] == (_BY_SCORE,)
         # A filter or an order on the score may prefer a worse binding, so then none can be dropped.
-        uses_scores = sum(self._occurrences[name] for name in annotations) > self._by_score
-        self._drops_bindings = select.distinct and select.keys is None and not uses_scores
-        self._evaluator = Evaluator(context, lambda inner: Selection(context, inner).table(), self._needed)
+        uses_scores = sum(occurrences[name] for name in annotations) > self._by_score
+        drops_bindings = select.distinct and select.keys is None and not uses_scores
+        needed = functools.partial(_needed, occurrences if drops_bindings else None)
+        self._evaluator = Evaluator(context, lambda inner: Selection(context, inner).table(), needed)
         self._ranking = Ranking(
             context,
             self._evaluator,
-            branches_of(context, select.where, self._used if self._drops_bindings else None),
+            branches_of(context, select.where, self._used if drops_bindings else None),
         )
 
     def table(self) -> Table:
@@ -68,14 +70,15 @@ class Selection:
             self._projected if select.distinct else None,
             TimeBudget(context, select, self._stop) if bounded else None,
         )
+        most_rows = select.offset + context.limits.rows
+        is_sliced = self._stop is not None and self._stop <= most_rows
+        may_overflow = select is context.query.select and select.keys is None and not is_sliced
         drafted_rows, next_draft = 0, clock() + _DRAFT_SECONDS
         while self._stop != 0 and (outcome := gathering.advance()) is not False:
-            if outcome is True and in_order:
-                settled = gathering.settled()
-                if wanted is not None and settled >= wanted:
-                    break
-                if select is context.query.select and settled - select.offset > context.limits.rows:
-                    raise too_many_rows(context)
+            if outcome is True and wanted is not None and gathering.settled() >= wanted:
+                break
+            if may_overflow and gathering.has_more_than(most_rows):
+                raise too_many_rows(context)
             round_ended = outcome is True and self._ranking.has_edges
             if drafts and gathering.rows > drafted_rows and (round_ended or clock() >= next_draft):
                 start = clock()
@@ -84,7 +87,7 @@ class Selection:
                 yield draft
                 next_draft = clock() + max(_DRAFT_SECONDS, _SEARCH_PER_DRAFT * spent)
         self.is_final = True
-        yield self._finished(gathering.table())
+        yield self._finished(gathering.final_table())
 
     def _pieces(self, *, in_rounds: bool) -> Iterator[Table | None]:
         select = self._select
@@ -104,22 +107,34 @@ class Selection:
             table = self._extended(grouped(context, self._evaluator.expressions, select, table))
         if select.distinct and select.order:
             table = self._with_best_traces(table)
-        if select.order:
-            table = table.take(np.lexsort([self._order_ranks(each, table) for each in reversed(select.order)]))
+        order = self._order(table) if select.order else None
         if select.distinct:
-            table = table.where(self._new_key_table().insert_new(table.matrix(self._projected)))
+            keys = self._keys_of(table)
+            order = np.arange(len(table)) if order is None else order
+            order = order[
+                KeyTable(len(keys.places), context.deadline).insert_new(reordered(keys, order, context.deadline).cells)
+            ]
+        if order is None:
+            table = table.slice(select.offset, self._stop)
+        else:
+            table = reordered(table, order[select.offset : self._stop], context.deadline)
         context.pace.record(finishing_work(select), rows, time.perf_counter() - start)
-        return table.slice(select.offset, self._stop).only([*self._projected, *traces.columns_of(table)])
+        return self._narrowed(table, [*self._projected, *traces.columns_of(table)])
 
     def _extended(self, table: Table) -> Table:
-        select, expressions = self._select, self._evaluator.expressions
+        select, expressions, deadline = self._select, self._evaluator.expressions, self._context.deadline
         table = expressions.filter(select.having, table)
         if select.values:
-            table = concatenate(list(self._evaluator.join(select.values)(table)))
+            pieces = []
+            for piece in self._evaluator.join(select.values)(table):
+                deadline.check()
+                deadline.hold(piece.cells)
+                pieces.append(piece)
+            table = concatenate(pieces, deadline)
         if any(ROW_NUMBER in inputs_of(bind.expression) for bind in select.computed):
             table = table.with_column(ROW_NUMBER, self._context.row_numbers(len(table)))
         for bind in select.computed:
-            table = table.with_column(bind.variable, expressions.ids(bind.expression, table))
+            table = widened(table, bind.variable, expressions.ids(bind.expression, table), deadline)
         return table
 
     def _with_best_traces(self, table: Table) -> Table:
@@ -127,25 +142,40 @@ class Selection:
         columns = traces.columns_of(table)
         if not columns:
             return table
-        groups = self._new_key_table().insert(table.matrix(self._projected))
+        keys = self._keys_of(table)
+        groups = KeyTable(len(keys.places), self._context.deadline).insert(keys.cells)
+        self._context.deadline.afford(2 * table.cells.nbytes)
         best = np.maximum.accumulate(groups).searchsorted(groups)
         return table.with_columns(columns, table.matrix(columns)[best])
 
-    def _order_ranks(self, condition: OrderCondition, table: Table) -> Int64s:
-        values, which = self._evaluator.expressions.distinct_values(condition.expression, table)
-        keys = [order_key(value) for value in values]
-        self._context.deadline.check()
-        rank_of = {key: rank for rank, key in enumerate(sorted(set(keys), reverse=condition.descending))}
-        return np.array([rank_of[key] for key in keys], np.int64)[which]
+    def _order(self, table: Table) -> Int64s:
+        """Sorts by each condition in turn, the last one first."""
+        deadline = self._context.deadline
+        deadline.afford(32 * len(table))
+        order = np.arange(len(table))
+        for condition in reversed(self._select.order):
+            ranks = self._evaluator.expressions.ranks(condition.expression, table)[order]
+            order = order[stable_order(ranks.max(initial=0) - ranks if condition.descending else ranks, deadline)]
+        return order
 
-    def _new_key_table(self) -> KeyTable:
-        return KeyTable(len(self._projected), self._context.deadline)
+    def _keys_of(self, table: Table) -> Table:
+        """What DISTINCT compares."""
+        return self._narrowed(table, self._projected)
 
-    def _needed(self, bgp: Bgp) -> Collection[str] | None:
-        if not self._drops_bindings:
-            return None
-        own = Counter(in_scope(bgp))
-        return {name for name, count in own.items() if self._occurrences[name] > count}
+    def _narrowed(self, table: Table, names: list[str]) -> Table:
+        kept = [name for name in dict.fromkeys(names) if name in table]
+        if kept == list(table.places) and list(table.places.values()) == list(range(table.cells.shape[1])):
+            return table
+        self._context.deadline.afford(8 * len(table) * len(kept))
+        table = table.only(kept)
+        self._context.deadline.hold(table.cells)
+        return table
+
+
+def _needed(occurrences: Counter[str] | None, bgp: Bgp) -> Collection[str] | None:
+    if occurrences is None:
+        return None
+    return {name for name, count in Counter(in_scope(bgp)).items() if occurrences[name] > count}
 
 
 def too_many_rows(context: Context) -> LimitError:

@@ -1,12 +1,16 @@
 """Solutions as a matrix of term ids."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from sgq.core.arrays import Column, Mask, Matrix
+from sgq.core.deadline import Deadline
+from sgq.engine.key_table import KeyTable
 from sgq.engine.query_graph import UNBOUND
+
+_CELLS_WITHOUT_CHECKS = 1 << 19
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,20 +79,56 @@ def table_of(names: Sequence[str], cells: Matrix) -> Table:
     return Table({name: place for place, name in enumerate(names)}, cells)
 
 
-def concatenate(tables: Sequence[Table]) -> Table:
-    if len(tables) == 1:
-        return tables[0]
+def concatenate(tables: Sequence[Table], deadline: Deadline) -> Table:
+    if len(tables) < 2:
+        return tables[0] if tables else NOTHING
     names = list(dict.fromkeys(name for table in tables for name in table.places))
-    return table_of(names, np.concatenate([table.matrix(names) for table in tables])) if tables else NOTHING
+    count = sum(map(len, tables))
+    deadline.afford(8 * count * len(names))
+    cells, start = deadline.hold(np.empty((count, len(names)), np.int64)), 0
+    for table in tables:
+        if cells.size > _CELLS_WITHOUT_CHECKS:
+            deadline.check()
+        cells[start : start + len(table)] = table.matrix(names)
+        start += len(table)
+    return table_of(names, cells)
 
 
-def by_boundness(cells: Matrix) -> list[tuple[list[int], Column | None]]:
+def widened(table: Table, name: str, column: Column, deadline: Deadline) -> Table:
+    """`table.with_column(name, column)` for a table of any size."""
+    if table.cells.size > _CELLS_WITHOUT_CHECKS:
+        deadline.check()
+        deadline.afford(table.cells.nbytes + column.nbytes)
+    table = table.with_column(name, column)
+    deadline.hold(table.cells)
+    return table
+
+
+def reordered(table: Table, rows: Column, deadline: Deadline) -> Table:
+    """`table.take(rows)` for a table of any size."""
+    width = table.cells.shape[1]
+    if len(rows) * width <= _CELLS_WITHOUT_CHECKS:
+        return table.take(rows)
+    deadline.afford(8 * len(rows) * width)
+    cells, at_once = deadline.hold(np.empty((len(rows), width), np.int64)), _CELLS_WITHOUT_CHECKS // width + 1
+    for start in range(0, len(rows), at_once):
+        deadline.check()
+        cells[start : start + at_once] = table.cells[rows[start : start + at_once]]
+    return Table(table.places, cells)
+
+
+def by_boundness(cells: Matrix, deadline: Deadline) -> Iterator[tuple[list[int], Column | None]]:
     """Splits rows by which columns they bind: (those columns, the rows or `None` for all of them)."""
     bound = cells != UNBOUND
     if bound.all():
-        return [(list(range(cells.shape[1])), None)]
-    kinds, which = np.unique(bound, axis=0, return_inverse=True)
-    return [(kind.nonzero()[0].tolist(), (which == index).nonzero()[0]) for index, kind in enumerate(kinds)]
+        yield list(range(cells.shape[1])), None
+        return
+    kinds = KeyTable(cells.shape[1], deadline)
+    which = kinds.insert(bound.astype(np.int64))
+    # In an order that does not depend on which rows came first.
+    for index in np.lexsort(kinds.keys.T[::-1]).tolist():
+        deadline.check()
+        yield kinds.keys[index].nonzero()[0].tolist(), (which == index).nonzero()[0]
 
 
 # One solution that binds nothing, and no solution at all.

@@ -1,37 +1,48 @@
 """One query's terms as ids: the graph's own, and further ones for terms that the graph lacks."""
 
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from sgq.core.arrays import Column, Int64s
+from sgq.core.deadline import Deadline
 from sgq.engine.query_graph import UNBOUND
+from sgq.engine.sorting import ranks_of
 from sgq.store.adjacency import MISSING
 from sgq.store.graph_store import GraphStore
 from sgq.store.terms import Term
 
+_TERMS_AT_ONCE = 512
+_CHARACTERS_AT_ONCE = 1 << 18
+# Beside its text, a term has an id and a place in a dictionary and a list.
+_BYTES_PER_TERM = 100
+
 
 class TermIds:
-    def __init__(self, store: GraphStore) -> None:
+    """`longest` is the length of the longest term that it has been given."""
+
+    def __init__(self, store: GraphStore, deadline: Deadline) -> None:
         self._store = store
+        self._deadline = deadline
         self._ids: dict[Term | None, int] = {None: UNBOUND}
         self._extra: list[Term] = []
-
-    def resolve(self, terms: Iterable[Term | None]) -> None:
-        """Look the terms up in one go."""
-        new = [term for term in dict.fromkeys(terms) if term is not None and term not in self._ids]
-        if new:
-            for term, found in zip(new, self._store.ids_of(new).tolist(), strict=True):
-                self._ids[term] = self._extra_id(term) if found == MISSING else found
+        self.longest = 0
 
     def id_of(self, term: Term) -> int:
         if term not in self._ids:
-            self.resolve([term])
+            self._resolve([term])
         return self._ids[term]
 
-    def ids_of(self, terms: Sequence[Term | None]) -> Int64s:
-        self.resolve(terms)
-        return np.fromiter(map(self._ids.__getitem__, terms), np.int64, len(terms))
+    def ids_of(self, terms: Iterable[Term | None]) -> Int64s:
+        """The terms are drawn a few at a time, so that those which are made on the way count as they come."""
+        ids: list[int] = []
+        for batch in _batches(terms):
+            if ids:
+                self._deadline.check()
+            self._resolve(batch)
+            ids += map(self._ids.__getitem__, batch)
+        return np.array(ids, np.int64)
 
     def in_graph(self, term: Term) -> bool:
         return self.id_of(term) < self._store.term_count
@@ -47,19 +58,47 @@ class TermIds:
             for each in ids.tolist()
         ]
 
+    def each_term(self, ids: Column) -> Iterator[Term | None]:
+        """The same for more terms than should be in memory at once."""
+        for start in range(0, len(ids), _TERMS_AT_ONCE):
+            yield from self.terms_of(ids[start : start + _TERMS_AT_ONCE])
+
     def tie_keys(self, ids: Column) -> Column:
         """Ids in an order that does not depend on when each term was first met. Unbound comes last."""
         first_extra = self._store.term_count
         outside = (ids.astype(np.uint64) >= first_extra).nonzero()[0]
         if len(outside) == 0:
             return ids
-        distinct, which = np.unique(ids[outside], return_inverse=True)
-        terms = self.terms_of(distinct)
-        order = sorted(range(len(terms)), key=lambda place: (terms[place] is None, terms[place]))
+        met = np.zeros(len(self._extra) + 1, np.bool_)
+        places = np.where(ids[outside] == UNBOUND, len(self._extra), ids[outside] - first_extra)
+        met[places] = True
+        ranks = np.full(len(met), len(self._extra))
+        extras = met[:-1].nonzero()[0]
+        ranks[extras] = ranks_of([self._extra[place] for place in extras.tolist()], self._deadline)
         keys = ids.copy()
-        keys[outside] = first_extra + np.argsort(order)[which]
+        keys[outside] = first_extra + ranks[places]
         return keys
+
+    def _resolve(self, terms: Sequence[Term | None]) -> None:
+        new = [term for term in dict.fromkeys(terms) if term is not None and term not in self._ids]
+        if new:
+            self._deadline.spend(sum(map(sys.getsizeof, new)) + _BYTES_PER_TERM * len(new))
+            self.longest = max(self.longest, *map(len, new))
+            for term, found in zip(new, self._store.ids_of(new).tolist(), strict=True):
+                self._ids[term] = self._extra_id(term) if found == MISSING else found
 
     def _extra_id(self, term: Term) -> int:
         self._extra.append(term)
         return self._store.term_count + len(self._extra) - 1
+
+
+def _batches(terms: Iterable[Term | None]) -> Iterator[list[Term | None]]:
+    batch, characters = [], 0
+    for term in terms:
+        batch.append(term)
+        characters += len(term or "")
+        if len(batch) == _TERMS_AT_ONCE or characters > _CHARACTERS_AT_ONCE:
+            yield batch
+            batch, characters = [], 0
+    if batch:
+        yield batch

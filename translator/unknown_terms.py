@@ -14,8 +14,13 @@ def unknown_terms(context: Context) -> list[Note]:
     query, terms = context.query, context.terms
     uses = [use for triple in query.triples for use in _uses(context, triple)]
     uses += [(term, _role(term)) for _, term in query.pinned]
-    terms.resolve(term for term, _ in uses)
-    return [Note(term, role) for term, role in dict.fromkeys(uses) if not _is_known(context, term, role)]
+    # One look-up for many terms costs little more than for one.
+    terms.ids_of([term for term, _ in uses])
+    return [
+        Note(term, role)
+        for term, role in context.deadline.paced(dict.fromkeys(uses))
+        if not _is_known(context, term, role)
+    ]
 
 
 def _is_known(context: Context, term: Term, role: Role) -> bool:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sgq import LimitError, QueryCancelledError, QueryTimeoutError
-from sgq.core.deadline import Deadline
+from sgq.core.deadline import Deadline, Tab
 
 MEGABYTE = 2**20
 
@@ -28,3 +28,21 @@ def test_an_array_counts_once_and_only_while_it_lives():
         deadline.afford(2 * MEGABYTE)
     del array
     deadline.afford(3 * MEGABYTE)
+
+
+def test_charges_add_up_and_end_with_their_owner():
+    deadline, tab = Deadline(60, 3 * MEGABYTE), Tab()
+    deadline.charge(tab, 2 * MEGABYTE)
+    with pytest.raises(LimitError):
+        deadline.charge(tab, 2 * MEGABYTE)
+    del tab
+    deadline.spend(3 * MEGABYTE)
+
+
+def test_a_paced_loop_stops_soon_after_it_is_cancelled():
+    deadline = Deadline(60, MEGABYTE)
+    numbers = iter(range(10**6))
+    deadline.cancel()
+    with pytest.raises(QueryCancelledError):
+        sum(deadline.paced(numbers))
+    assert next(numbers) < 2000

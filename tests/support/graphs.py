@@ -1,12 +1,15 @@
 """Builds small graphs for tests, and reads answers back as short names."""
 
+import math
 from pathlib import Path
 
 import pytest
 
 import sgq
+from sgq.core.deadline import Deadline
 from sgq.store.hdt.writer import write_hdt
 from sgq.store.rdf_text import parse_triples
+from sgq.translator.syntax.query_reader import parse
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
@@ -27,6 +30,15 @@ def write_turtle(turtle, path):
 
 def open_turtle(turtle, folder, **options):
     return sgq.open(write_turtle(turtle, folder / "graph.hdt"), **options)
+
+
+def endless():
+    """A deadline that stops nothing."""
+    return Deadline(math.inf, 2**63)
+
+
+def parsed(text):
+    return parse(text, sgq.Limits(), endless(), semantic=True)
 
 
 def ask(graph, query, **settings):

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from sgq.translator.scalars import comparison, dates, numbers, rdf_terms, regexes, strings
+from sgq.translator.scalars import comparison, dates, numbers, rdf_terms, strings
 from sgq.translator.scalars.casts import CASTS
 from sgq.translator.scalars.values import Value, boolean, truth
 
-# Each raises ExpressionError on arguments of the wrong type, and REGEX and REPLACE may raise
-# LimitError. The number of arguments to an operator or a built-in is for the grammar to check.
+# Each raises ExpressionError on arguments of the wrong type. The number of arguments to an operator or a
+# built-in is for the grammar to check. REGEX and REPLACE need a query's limits, and are in `regexes.py`.
 FUNCTIONS: Mapping[str, Callable[..., Value]] = {
     "=": comparison.equal,
     "!=": comparison.unequal,
@@ -50,8 +50,6 @@ FUNCTIONS: Mapping[str, Callable[..., Value]] = {
     "ENCODE_FOR_URI": strings.encode_for_uri,
     "CONCAT": strings.concatenate,
     "LANGMATCHES": strings.language_matches,
-    "REGEX": regexes.matches,
-    "REPLACE": regexes.replace,
     "ABS": numbers.absolute,
     "ROUND": numbers.nearest,
     "CEIL": numbers.ceiling,

@@ -3,7 +3,7 @@
 import math
 import operator
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_DOWN, ROUND_HALF_UP, Decimal, DecimalException
 from functools import reduce
 from typing import Any
@@ -81,23 +81,23 @@ def decimal_with_point(number: Decimal) -> Value:
     return decimal(number if "." in text else Decimal(text + ".0"))
 
 
-def total(values: Sequence[Value]) -> Value:
-    """The sum, which does not depend on the order of `values`."""
-    kinds = {value.kind for value in values}
+def total(values: Sequence[Value], paced: Callable[[Iterable[Any]], Iterable[Any]] = iter) -> Value:
+    """The sum, which does not depend on the order of `values`. Each pass over them goes through `paced`."""
+    kinds = {value.kind for value in paced(values)}
     if not kinds <= NUMBERS:
         raise ExpressionError
     kind = max(kinds, default=Kind.INTEGER)
-    natives = [value.native for value in values]
+    natives = [value.native for value in paced(values)]
     if kind is Kind.INTEGER:
-        return integer(sum(natives))
+        return integer(sum(paced(natives)))
     if kind is Kind.DECIMAL:
         try:
-            return decimal(reduce(EXACT.add, natives))
+            return decimal(reduce(EXACT.add, paced(natives)))
         except DecimalException:
             raise ExpressionError from None
-    floats = list(map(to_single if kind is Kind.FLOAT else to_double, natives))
+    floats = list(map(to_single if kind is Kind.FLOAT else to_double, paced(natives)))
     try:
-        return _CONSTRUCTORS[kind](math.fsum(floats))
+        return _CONSTRUCTORS[kind](math.fsum(paced(floats)))
     except (OverflowError, ValueError):
         # `fsum` raises where IEEE 754 gives an infinity or NaN.
         return _CONSTRUCTORS[kind](sum(sorted(floats)))

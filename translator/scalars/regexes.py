@@ -1,62 +1,91 @@
 """REGEX and REPLACE (XPath's fn:matches and fn:replace), each call under a time limit."""
 
 import re
-from contextvars import ContextVar
+from collections.abc import Callable, Mapping
 from functools import lru_cache
+from typing import TypeVar
 
 import regex
 
+from sgq.core.deadline import Deadline
 from sgq.core.errors import LimitError
 from sgq.translator.scalars.regex_syntax import quoted, translate
-from sgq.translator.scalars.strings import MAX_CHARACTERS, plain_text_of, text_of
+from sgq.translator.scalars.strings import limit_length, plain_text_of, text_of
 from sgq.translator.scalars.values import ExpressionError, Value, boolean, string
 
-REGEX_SECONDS: ContextVar[float] = ContextVar("REGEX_SECONDS", default=1.0)
-
 _NO_FLAGS = string("")
-# The package counts microseconds in 64 bits, so an infinite limit would wrap around.
-_LONGEST_SECONDS = 1e9
+# The package counts microseconds in 64 bits, so a longer limit would wrap around.
+_LONGEST_MS = 10**12
+_SHORTEST_TRY = 0.001
+# What a match may keep for backtracking, for each character of the text and each group of the pattern.
+_BYTES_PER_STEP = 32
 _TEMPLATE_PART = re.compile(r"([^\\$]+)|\\([\\$])|\$([0-9]+)|.", re.DOTALL)
 
-
-def matches(value: Value, pattern: Value, flags: Value = _NO_FLAGS) -> Value:
-    text, compiled = text_of(value), _pattern(pattern, flags)
-    try:
-        return boolean(compiled.search(text, timeout=_seconds()) is not None)
-    except (TimeoutError, MemoryError) as cause:
-        raise _past_limit(pattern, cause) from None
+Outcome = TypeVar("Outcome")
 
 
-def replace(value: Value, pattern: Value, replacement: Value, flags: Value = _NO_FLAGS) -> Value:
-    text, compiled, template = text_of(value), _pattern(pattern, flags), plain_text_of(replacement)
-    parts = (template,) if "q" in flags.text else _template_parts(template, compiled.groups)
-    room = MAX_CHARACTERS
+class Regexes:
+    """The two `functions`, for one query. Each call may take `limit_ms`, and ends at the deadline."""
 
-    def expand(match: regex.Match[str]) -> str:
-        nonlocal room
-        pieces = []
-        for part in parts:
-            piece = part if isinstance(part, str) else match[part] or ""
-            room -= len(piece)
-            if room < 0:
+    def __init__(self, limit_ms: int, deadline: Deadline) -> None:
+        self._limit_ms = min(limit_ms, _LONGEST_MS)
+        self._deadline = deadline
+
+    @property
+    def functions(self) -> Mapping[str, Callable[..., Value]]:
+        return {"REGEX": self._matches, "REPLACE": self._replace}
+
+    def _matches(self, value: Value, pattern: Value, flags: Value = _NO_FLAGS) -> Value:
+        text, compiled = text_of(value), self._compiled(pattern, flags, value)
+        return boolean(self._in_time(pattern, lambda seconds: compiled.search(text, timeout=seconds)) is not None)
+
+    def _replace(self, value: Value, pattern: Value, replacement: Value, flags: Value = _NO_FLAGS) -> Value:
+        text, compiled, template = text_of(value), self._compiled(pattern, flags, value), plain_text_of(replacement)
+        parts = (template,) if "q" in flags.text else _template_parts(template, compiled.groups)
+
+        def replaced(seconds: float) -> str:
+            characters = len(text)
+
+            def expand(match: regex.Match[str]) -> str:
+                nonlocal characters
+                characters -= match.end() - match.start()
+                pieces = []
+                for part in parts:
+                    pieces.append(part if isinstance(part, str) else match[part] or "")
+                    characters += len(pieces[-1])
+                    limit_length(characters)
+                return "".join(pieces)
+
+            # XPath forbids a pattern that matches the empty string.
+            if compiled.search("", timeout=seconds):
                 raise ExpressionError
-            pieces.append(piece)
-        return "".join(pieces)
+            return compiled.sub(expand, text, timeout=seconds)
 
-    try:
-        # XPath forbids a pattern that matches the empty string.
-        if compiled.search("", timeout=_seconds()):
+        return string(self._in_time(pattern, replaced), value.language)
+
+    def _compiled(self, pattern: Value, flags: Value, searched: Value) -> regex.Pattern[str]:
+        self._deadline.check()
+        compiled = _compile(plain_text_of(pattern), plain_text_of(flags))
+        if compiled is None:
             raise ExpressionError
-        return string(compiled.sub(expand, text, timeout=_seconds()), value.language)
-    except (TimeoutError, MemoryError) as cause:
-        raise _past_limit(pattern, cause) from None
+        self._deadline.afford(_BYTES_PER_STEP * len(searched.text) * (compiled.groups + 1))
+        return compiled
 
-
-def _pattern(pattern: Value, flags: Value) -> regex.Pattern[str]:
-    compiled = _compile(plain_text_of(pattern), plain_text_of(flags))
-    if compiled is None:
-        raise ExpressionError
-    return compiled
+    def _in_time(self, pattern: Value, attempt: Callable[[float], Outcome]) -> Outcome:
+        limit = self._limit_ms / 1000
+        seconds = min(limit, max(self._deadline.seconds_left(), _SHORTEST_TRY))
+        while True:
+            try:
+                return attempt(seconds)
+            except MemoryError:
+                raise _past_limit(pattern, "out of memory") from None
+            except TimeoutError:
+                pass
+            self._deadline.check()
+            if seconds == limit:
+                raise _past_limit(pattern, f"past the regex time limit of {self._limit_ms:,} ms")
+            # The package counts the processor time of all threads, which can run out before the deadline does.
+            seconds = min(limit, 2 * seconds)
 
 
 @lru_cache(maxsize=128)
@@ -89,12 +118,7 @@ def _template_parts(template: str, groups: int) -> tuple[str | int, ...]:
     return tuple(part for part in parts if part != "")
 
 
-def _seconds() -> float:
-    return min(REGEX_SECONDS.get(), _LONGEST_SECONDS)
-
-
-def _past_limit(pattern: Value, cause: Exception) -> LimitError:
-    limit = f"past the limit of {_seconds():g} s" if isinstance(cause, TimeoutError) else "out of memory"
+def _past_limit(pattern: Value, limit: str) -> LimitError:
     return LimitError(
         f"The pattern {quoted(pattern.text)} ran {limit} on one string. "
         "Simplify it, above all where one repeat holds another."

@@ -4,12 +4,22 @@ import hashlib
 import math
 from urllib.parse import quote
 
+from sgq.core.errors import LimitError
 from sgq.translator.scalars.numbers import nearest
 from sgq.translator.scalars.numerals import to_double
 from sgq.translator.scalars.values import STRINGS, ExpressionError, Kind, Value, boolean, integer, string
 
-# A few dozen nested calls that each double a string would otherwise fill the memory.
+# One call on a longer string could not be stopped in time, and would keep other threads waiting.
 MAX_CHARACTERS = 2**24
+_ENCODED_AT_ONCE = 2**16
+
+
+def limit_length(characters: int) -> None:
+    if characters > MAX_CHARACTERS:
+        raise LimitError(
+            f"The query builds a string longer than the limit of {MAX_CHARACTERS:,} characters. "
+            "Join fewer values, or cut them with SUBSTR."
+        )
 
 
 def text_of(value: Value) -> str:
@@ -78,17 +88,18 @@ def after(value: Value, part: Value) -> Value:
 
 def concatenate(*values: Value) -> Value:
     texts = [text_of(value) for value in values]
-    if sum(map(len, texts)) > MAX_CHARACTERS:
-        raise ExpressionError
+    limit_length(sum(map(len, texts)))
     languages = {value.language for value in values}
     return string("".join(texts), languages.pop() if len(languages) == 1 else "")
 
 
 def encode_for_uri(value: Value) -> Value:
-    encoded = quote(_utf8(text_of(value)), safe="")
-    if len(encoded) > MAX_CHARACTERS:
-        raise ExpressionError
-    return string(encoded)
+    text, parts, characters = text_of(value), [], 0
+    for start in range(0, len(text), _ENCODED_AT_ONCE):
+        parts.append(quote(_utf8(text[start : start + _ENCODED_AT_ONCE]), safe=""))
+        characters += len(parts[-1])
+        limit_length(characters)
+    return string("".join(parts))
 
 
 def language_matches(tag: Value, language_range: Value) -> Value:

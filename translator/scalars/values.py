@@ -51,7 +51,7 @@ MOMENTS = frozenset({Kind.DATE_TIME, Kind.DATE, Kind.YEAR})
 STRINGS = frozenset({Kind.STRING, Kind.TAGGED})
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, weakref_slot=True, eq=False)
 class Value:
     """Never changed once made; it is not frozen because that triples the cost of making one.
 

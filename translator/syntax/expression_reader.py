@@ -21,12 +21,11 @@ class ExpressionReader:
 
     def read(self, node: Any, aggregates: list[Aggregate] | None = None) -> Expression:
         """Aggregates are replaced by variables and added to `aggregates`. Without it, they are errors."""
-        # The grammar wraps every operand in one node for each level of precedence.
-        while isinstance(node, dict) and len(node) == 1 and getattr(node, "name", "").endswith("Expression"):
-            node = part(node, "expr")
+        node = _unwrapped(node)
         name = getattr(node, "name", "") if isinstance(node, dict) else "literal"
         if name == "literal":
-            return self._terms.term(node)
+            term = self._terms.term(node)
+            return self._terms.given.get(term, term)
         if name.startswith("Aggregate_"):
             return self._aggregate(node, name.removeprefix("Aggregate_"), aggregates)
         if name.endswith("EXISTS"):
@@ -43,9 +42,12 @@ class ExpressionReader:
             return Call(_UNARY[name], read_all(first))
         if name == "RelationalExpression":
             operator = str(part(node, "op")).upper()
-            if operator == "NOT IN":
-                return Call("!", (Call("IN", read_all(first, others)),))
-            return Call(operator, read_all(first, others))
+            if not operator.endswith("IN"):
+                return Call(operator, read_all(first, others))
+            listed = self._terms.rows(_unwrapped(next(iter(_listed(others)), None)))
+            members = read_all(others) if listed is None else (str(row[0]) for row in listed)
+            found = Call("IN", (*read_all(first), *members))
+            return found if operator == "IN" else Call("!", (found,))
         if name == "Function":
             return Call(self._terms.term(part(node, "iri")), read_all(first))
         if name.startswith("Builtin_"):
@@ -69,6 +71,13 @@ class ExpressionReader:
         )
         aggregates.append(aggregate)
         return Variable(aggregate.variable)
+
+
+def _unwrapped(node: Any) -> Any:
+    """The grammar wraps every operand in one node for each level of precedence."""
+    while isinstance(node, dict) and len(node) == 1 and getattr(node, "name", "").endswith("Expression"):
+        node = part(node, "expr")
+    return node
 
 
 def _listed(operand: Any) -> list[Any]:

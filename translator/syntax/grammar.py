@@ -4,71 +4,77 @@ import bisect
 import contextlib
 import functools
 import itertools
-import sys
-import threading
-from typing import Any, Self, SupportsIndex
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from pyparsing import ParseBaseException
-from rdflib.plugins.sparql.parser import Query as GRAMMAR
 from rdflib.plugins.sparql.parserutils import CompValue
 
+from sgq.core.deadline import Deadline
 from sgq.core.errors import LimitError, QuerySyntaxError
 from sgq.core.limits import Limits
 from sgq.translator.syntax.lexer import Lexed
+from sgq.translator.syntax.private_grammar import Shape, run_grammar
 
-# The grammar is one object for the whole process, and is not thread-safe.
-_PARSING = threading.Lock()
-# It recurses for each triple pattern and each bracket, by up to this many frames for one token.
-_FRAMES_PER_TOKEN = 60
 # The parse of a longer shape is too large to keep.
-_LONGEST_KEPT = 4096
+_LONGEST_KEPT = 1024
+_BYTES_PER_TOKEN = 1024
+# The tokens that open a group or a clause, or join the links of a path. Planning takes up to their number squared.
+_CLAUSES = frozenset(["{", "FILTER", "AS", "|"])
+_CLAUSES_PER_PATTERN = 4
+_USUAL_PATTERNS = Limits().patterns
+
+SomeShape = TypeVar("SomeShape", bound=Shape)
 
 
-def parse_tree(lexed: Lexed, limits: Limits) -> CompValue:
+def parse_tree(lexed: Lexed, limits: Limits, deadline: Deadline) -> CompValue:
     """The tree is shared between queries, and must not be changed."""
-    if lexed.tokens.count(".") + lexed.tokens.count(";") > 2 * limits.patterns:
+    if lexed.separators > 2 * limits.patterns:
         raise too_many_patterns(limits)
+    _limit_width(lexed.tokens, limits)
+    deadline.afford(_BYTES_PER_TOKEN * len(lexed.tokens))
     # rdflib wants a path's `*`, `+` or `?` right behind it.
     pieces = [token if token in "*+?" else " " + token for token in lexed.tokens]
-    shape = "".join(pieces)
+    shape = _checked(Shape("".join(pieces)), deadline.check)
     try:
-        return _kept_parse(shape) if len(shape) <= _LONGEST_KEPT else _parse(shape)
+        return _kept_parse(shape) if len(shape) <= _LONGEST_KEPT else run_grammar(shape)
     except ParseBaseException:
-        raise _syntax_error(lexed, pieces) from None
+        raise _syntax_error(lexed, pieces, deadline) from None
 
 
 def too_many_patterns(limits: Limits) -> LimitError:
     return LimitError(f"The query has more than the limit of {limits.patterns:,} patterns.")
 
 
-def _parse(shape: str) -> CompValue:
-    with _PARSING:
-        try:
-            return _run(shape)
-        except RecursionError:
-            limit = sys.getrecursionlimit()
-            sys.setrecursionlimit(limit + _FRAMES_PER_TOKEN * shape.count(" "))
-            try:
-                return _run(shape)
-            finally:
-                sys.setrecursionlimit(limit)
+def _limit_width(tokens: list[str], limits: Limits) -> None:
+    """A query with few patterns could still be thousands of clauses long, and its rows as many columns wide."""
+    most = _CLAUSES_PER_PATTERN * max(limits.patterns, _USUAL_PATTERNS)
+    if len(tokens) <= most:
+        return
+    counts = {
+        "variables": len({token for token in tokens if token[0] == "?"}),
+        "groups, FILTERs, AS clauses and path alternatives": sum(token.upper() in _CLAUSES for token in tokens),
+    }
+    for what, count in counts.items():
+        if count > most:
+            raise LimitError(
+                f"The query has more than the limit of {most:,} {what}, which follows from the limit on patterns. "
+                "List alternatives in VALUES or IN."
+            )
 
 
-def _run(shape: str) -> CompValue:
-    tree: CompValue = GRAMMAR.parse_string(shape, parse_all=True)[1]
-    return tree
+def _checked(shape: SomeShape, check: Callable[[], None]) -> SomeShape:
+    shape.check = check
+    return shape
 
 
-_kept_parse = functools.lru_cache(maxsize=1024)(_parse)
+_kept_parse = functools.lru_cache(maxsize=512)(run_grammar)
 
 
-class _WatchedText(str):
+class _WatchedShape(Shape):
     """Notes how far the parser looked. Its own errors point to the start of the clause that failed."""
 
     furthest = 0
-
-    def expandtabs(self, tabsize: SupportsIndex = 8) -> Self:
-        return self
 
     def __getitem__(self, key: Any) -> str:
         if (
@@ -78,13 +84,13 @@ class _WatchedText(str):
         return str.__getitem__(self, key)
 
 
-def _syntax_error(lexed: Lexed, pieces: list[str]) -> QuerySyntaxError:
+def _syntax_error(lexed: Lexed, pieces: list[str], deadline: Deadline) -> QuerySyntaxError:
     if not pieces:
         return lexed.error("the query is empty. Write SELECT, ASK, CONSTRUCT or DESCRIBE.", len(lexed.text))
     # The closing space keeps a look just past the last token apart from a look for one more.
-    watched = _WatchedText("".join(pieces) + " ")
+    watched = _checked(_WatchedShape("".join(pieces) + " "), deadline.check)
     with contextlib.suppress(ParseBaseException):
-        _parse(watched)
+        run_grammar(watched)
     index = bisect.bisect_right(list(itertools.accumulate(map(len, pieces))), watched.furthest)
     if index == len(pieces):
         unclosed = lexed.tokens.count("{") > lexed.tokens.count("}")

@@ -1,17 +1,23 @@
 """Reads the prologue and lifts the constants out of a query, leaving its *shape* for rdflib's parser.
 
 In a shape, `<3>`, `"3"` and `3` stand for the third constant. So queries that differ only in their
-constants share one parse, and rdflib never gets to normalise or misread a literal.
+constants share one parse, and rdflib never gets to normalise or misread a literal. The whole of a VALUES block,
+or of an IN list of constants, becomes one constant.
 """
 
 import re
+import sys
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from sgq.core.deadline import Deadline
 from sgq.core.errors import LimitError, QuerySyntaxError, UnsupportedQueryError
 from sgq.core.limits import Limits
 from sgq.store.terms import RDF_TYPE, XSD, Term, literal
+from sgq.translator.preset import Preset
 from sgq.translator.scalars.iris import resolve
+from sgq.translator.syntax.constant_lists import Rows, members_of, rows_of
 from sgq.translator.syntax.prefixes import COMMON_PREFIXES
 
 # SPARQL's letters, as the complement of what is none below U+0100. That admits a few more above it.
@@ -22,11 +28,13 @@ _NAME = rf"[^\x00-\x2c\x2e\x2f\x3a-\x40\x5b-\x5e\x60\x7b-\xb6{_SIGNS}]"
 _LOCAL_EXTRA = r":|%[0-9A-Fa-f]{2}|\\[-_~.!$&'()*+,;=/?#@%]"
 _LOCAL_REST = rf"(?:\.*+(?:{_NAME}++|{_LOCAL_EXTRA}))*+"
 _CODE_POINT = r"\\u[0-9A-Fa-f]{4}|\\U[0-9A-Fa-f]{8}"
+# With no bound on its length, each word of `a.a.a.a` would be read to the end of the text in search of a colon.
+_PREFIX = rf"{_LETTER}(?:\.{{0,8}}+{_NAME}){{0,254}}+"
 _TOKEN = re.compile(
     r"(?:[ \t\r\n]++|#[^\r\n]*+)*+(?:"
     rf"(?P<variable>[?$](?:{_NAME_START}|\xb7)++)"
     rf'|<(?P<iri>(?:[^<>"{{}}|^`\\\x00-\x20]++|{_CODE_POINT})*+)>'
-    rf"|(?P<name>(?:{_LETTER}(?:\.*+{_NAME}++)*+)?:(?:(?:{_NAME_START}|{_LOCAL_EXTRA}){_LOCAL_REST})?)"
+    rf"|(?P<name>(?:{_PREFIX})?:(?:(?:{_NAME_START}|{_LOCAL_EXTRA}){_LOCAL_REST})?)"
     r"|(?P<word>[A-Za-z][A-Za-z0-9_]*+)"
     rf"|(?P<blank>_:{_NAME_START}(?:\.*+{_NAME}++)*+)"
     r"|(?P<number>[+-]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)[eE][+-]?[0-9]++|[0-9]*+\.[0-9]++|[0-9]++))"
@@ -40,13 +48,19 @@ _TOKEN = re.compile(
 _ESCAPE = re.compile(rf"{_CODE_POINT}|\\.", re.DOTALL)
 _ESCAPED = {"t": "\t", "n": "\n", "r": "\r", "b": "\b", "f": "\f", '"': '"', "'": "'", "\\": "\\"}
 _UPDATES = frozenset(["INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY", "WITH"])
+_TOKENS_BETWEEN_CHECKS = 256
+# An IRI can be longer than what was written, by its prefix or base. Shorter ones than this add up to little.
+_LONG_IRI = 256
 
 READ_ONLY = "sgq is read-only: it answers queries and refuses updates."
 
 
 @dataclass(slots=True)
 class Lexed:
-    """`tokens[i]` is the shape's spelling of the token at `offsets[i]` in `text`. Constants count from 1."""
+    """`tokens[i]` is the shape's spelling of the token at `offsets[i]` in `text`. Constants count from 1.
+
+    `lists` has the rows that a constant stands for. `separators` counts the marks that may part two patterns.
+    """
 
     text: str
     base: str = ""
@@ -54,6 +68,8 @@ class Lexed:
     tokens: list[str] = field(default_factory=list)
     offsets: list[int] = field(default_factory=list)
     constants: list[Term] = field(default_factory=lambda: [""])
+    lists: dict[int, Rows] = field(default_factory=dict)
+    separators: int = 0
 
     def error(self, cause: str, offset: int) -> QuerySyntaxError:
         lines = re.split(r"\r\n?|\n", self.text[:offset])
@@ -65,19 +81,21 @@ class Lexed:
         return token[0][:60] if token else ""
 
 
-def lex(text: str, limits: Limits) -> Lexed:
+def lex(text: str, limits: Limits, deadline: Deadline, preset: Preset) -> Lexed:
     if len(text) > limits.query_bytes or len(text.encode(errors="replace")) > limits.query_bytes:
         raise LimitError(f"The query is longer than the limit of {limits.query_bytes:,} bytes.")
-    return _Lexer(text.removeprefix("\ufeff"), limits).read()
+    return _Lexer(text.removeprefix("\ufeff"), limits, deadline, preset).read()
 
 
 class _Lexer:
-    def __init__(self, text: str, limits: Limits) -> None:
-        self._lexed = Lexed(text)
+    def __init__(self, text: str, limits: Limits, deadline: Deadline, preset: Preset) -> None:
+        self._lexed = Lexed(text, preset.base, dict(preset.prefixes))
         self._limits = limits
+        self._deadline = deadline
         self._matches = _TOKEN.finditer(text)
-        # For each open bracket, the token before it.
-        self._before_brackets: list[str] = []
+        # For each open bracket, its place among the tokens.
+        self._brackets: list[int] = []
+        self._awaits_rows = False
 
     def read(self) -> Lexed:
         lexed = self._lexed
@@ -93,6 +111,7 @@ class _Lexer:
                 token = self._mark(match[kind])
             elif kind in ("word", "blank"):
                 token = match[kind]
+                self._awaits_rows |= token.upper() == "VALUES"
             elif kind == "number":
                 token = self._number(match[kind])
             elif kind in ("string", "long"):
@@ -102,6 +121,8 @@ class _Lexer:
                 raise lexed.error(_stray(lexed.text[offset]), offset)
             tokens.append(token)
             offsets.append(offset)
+            if len(tokens) % _TOKENS_BETWEEN_CHECKS == 0:
+                self._deadline.check()
             match = following or next(self._matches)
         return lexed
 
@@ -147,25 +168,51 @@ class _Lexer:
             iri = namespace + local.replace("\\", "")
         if iri.startswith(('"', "_:", "?")):
             raise lexed.error(f"<{iri[:60]}> is not an IRI.", _offset(match))
+        if len(iri) + len(lexed.base) > _LONG_IRI:
+            self._deadline.check()
+            self._deadline.spend(sys.getsizeof(iri))
         return iri
 
     def _path_iri(self, match: re.Match[str]) -> Term:
         """rdflib loses the IRI of `^iri` in a negated set, so there the caret joins the constant."""
         iri = RDF_TYPE if match.lastgroup == "word" else self._iri(match)
         tokens = self._lexed.tokens
-        if tokens[-1:] == ["^"] and (tokens[-2:-1] == ["!"] or self._before_brackets[-1:] == ["!"]):
+        if tokens[-1:] == ["^"] and (tokens[-2:-1] == ["!"] or self._before_bracket() == "!"):
             del tokens[-1], self._lexed.offsets[-1]
             return "^" + iri
         return iri
 
+    def _before_bracket(self) -> str:
+        """The token before the innermost open bracket."""
+        return self._lexed.tokens[self._brackets[-1] - 1] if self._brackets and self._brackets[-1] else ""
+
     def _mark(self, mark: str) -> str:
+        lexed, brackets = self._lexed, self._brackets
         if mark in "({[":
-            self._before_brackets.append("".join(self._lexed.tokens[-1:]))
-            if len(self._before_brackets) > self._limits.nesting + 1:
+            brackets.append(len(lexed.tokens))
+            if len(brackets) > self._limits.nesting + 1:
                 raise LimitError(f"The query nests deeper than the limit of {self._limits.nesting} brackets.")
-        elif mark in ")}]" and self._before_brackets:
-            self._before_brackets.pop()
+        elif mark in ")}]" and brackets:
+            if mark == "}" and self._awaits_rows:
+                self._awaits_rows = False
+                self._lift(rows_of)
+            elif mark == ")" and self._before_bracket().upper() == "IN":
+                self._lift(members_of)
+            brackets.pop()
+        elif mark in ".;," and brackets and lexed.tokens[brackets[-1]] != "(":
+            lexed.separators += 1
         return mark
+
+    def _lift(self, read: Callable[[list[str], list[Term]], Rows | None]) -> None:
+        """Put one constant in place of the innermost bracket's content. What is malformed stays, to be reported."""
+        lexed, start = self._lexed, self._brackets[-1] + 1
+        inside = lexed.tokens[start:]
+        if inside and (rows := read(inside, lexed.constants)):
+            number = self._constant("")
+            lexed.lists[number] = rows
+            lexed.tokens[start:] = ["(", f"<{number}>", ")"] if inside[0] == "(" else [f"<{number}>"]
+            del lexed.offsets[len(lexed.tokens) :]
+            lexed.offsets += lexed.offsets[-1:] * (len(lexed.tokens) - len(lexed.offsets))
 
     def _number(self, text: str) -> str:
         """A minus stays in the shape, where the grammar decides whether it is a sign or a subtraction."""

@@ -1,11 +1,11 @@
 """Reads the graph patterns of rdflib's parse tree."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, cast
 
-import rdflib
 from pyparsing import ParseResults
 
+from sgq.core.deadline import Deadline
 from sgq.core.errors import UnsupportedQueryError
 from sgq.core.limits import Limits
 from sgq.store.terms import Term
@@ -21,27 +21,34 @@ from sgq.translator.algebra import (
     TriplePattern,
     Union,
     Values,
+    Variable,
     variables_of,
 )
 from sgq.translator.pins import filter_pins, with_pins
 from sgq.translator.scope import in_scope
+from sgq.translator.syntax.constant_lists import Rows
 from sgq.translator.syntax.expression_reader import ExpressionReader
 from sgq.translator.syntax.grammar import too_many_patterns
 from sgq.translator.syntax.prefixes import EXACT_SERVICE
 from sgq.translator.syntax.term_reader import TermReader, part, parts
 
+_ELEMENTS_BETWEEN_CHECKS = 16
+
 
 class PatternReader:
     """Collects all `triples` of the query, and the variables that it binds anywhere, as it reads."""
 
-    def __init__(self, terms: TermReader, read_select: Callable[[Any, bool], Select], limits: Limits) -> None:
+    def __init__(
+        self, terms: TermReader, read_select: Callable[[Any, bool], Select], limits: Limits, deadline: Deadline
+    ) -> None:
         self._terms = terms
         self._read_select = read_select
         self._limits = limits
+        self._deadline = deadline
         self._blank_blocks: dict[str, object] = {}
         self.expressions = ExpressionReader(terms, lambda node: self.group(node, loose=False))
         self.triples: list[TriplePattern] = []
-        self.bound: set[str] = set()
+        self.bound = set(terms.given)
         self._verbatim = False
         self._in_rewritable: set[str] = set()
         self._offered: list[tuple[str, Term]] = []
@@ -60,11 +67,16 @@ class PatternReader:
         elements: list[Element] = []
         filters: list[Expression] = []
         block = object()
-        for child in parts(node, "part"):
+        for count, child in enumerate(parts(node, "part"), 1):
+            if count % _ELEMENTS_BETWEEN_CHECKS == 0:
+                self._deadline.check()
             if child.name == "Filter":
                 filters.append(self.expressions.read(part(child, "expr")))
             elif child.name == "TriplesBlock":
-                _append(elements, self._bgp(child, block, loose))
+                triples = self._terms.triples(parts(child, "triples"))
+                _append(elements, self._bgp(triples, block, loose))
+                # The variables stay bound beside the constants that replace them, as MINUS needs to share one.
+                elements += self.given_values(name for triple in triples for name in variables_of(triple))
             else:
                 block = object()
                 _append(elements, self._element(child, elements, loose))
@@ -76,22 +88,30 @@ class PatternReader:
     def values(self, node: Any) -> Values:
         variables = tuple(map(self._terms.term, parts(node, "var")))
         self.bound.update(variables)
-        rows = []
+        rows: Rows = []
         for written in parts(node, "value"):
-            cells = list(written) if isinstance(written, list | ParseResults) else [written]
-            if cells == [rdflib.RDF.nil]:
-                cells = []
-            if len(cells) != len(variables) or len(set(variables)) != len(variables):
-                raise self._terms.error("each row of VALUES needs one value for each distinct variable.", "VALUES")
-            rows.append(tuple(self._cell(cell) for cell in cells))
-            self._offered += [(name, term) for name, term in zip(variables, rows[-1], strict=True) if term]
+            rows += self._terms.rows(written[0] if isinstance(written, list | ParseResults) else written) or []
+        width = len(set(variables))
+        if rows and (width != len(variables) or any(len(row) != width for row in rows)):
+            raise self._terms.error("each row of VALUES needs one value for each distinct variable.", "VALUES")
+        self._offered += [(name, term) for row in rows for name, term in zip(variables, row, strict=True) if term]
         return Values(variables, tuple(rows))
 
-    def _cell(self, cell: Any) -> Term | None:
-        return None if type(cell) is str else self._terms.term(cell)
+    def given_values(self, names: Iterable[str]) -> list[Values]:
+        """What binds those of the variables that the caller has given terms for, if there are any."""
+        given = self._terms.given
+        known = tuple(Variable(name) for name in dict.fromkeys(names) if name in given) if given else ()
+        return [Values(known, (tuple(given[name] for name in known),))] if known else []
 
-    def _bgp(self, node: Any, block: object, loose: bool) -> Bgp:
-        triples = self._terms.triples(parts(node, "triples"))
+    def _bgp(self, triples: list[TriplePattern], block: object, loose: bool) -> Bgp:
+        if given := self._terms.given:
+            triples = [
+                cast(
+                    TriplePattern,
+                    tuple(given.get(each, each) if isinstance(each, Variable) else each for each in triple),
+                )
+                for triple in triples
+            ]
         self.triples += triples
         if len(self.triples) > self._limits.patterns:
             raise too_many_patterns(self._limits)
@@ -124,7 +144,7 @@ class PatternReader:
                     raise self._terms.error(f"BIND needs a new variable, and {variable} is in use.", "BIND")
                 self.bound.add(variable)
                 return Bind(variable, self.expressions.read(part(node, "expr")))
-            case "ServiceGraphPattern":
+            case "Service":
                 service = self._terms.term(part(node, "term"))
                 if service != EXACT_SERVICE:
                     raise UnsupportedQueryError(

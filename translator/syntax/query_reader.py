@@ -3,6 +3,7 @@
 import dataclasses
 from typing import Any, cast
 
+from sgq.core.deadline import Deadline
 from sgq.core.limits import Limits
 from sgq.store.terms import Term, split_literal
 from sgq.translator.algebra import (
@@ -20,6 +21,7 @@ from sgq.translator.algebra import (
     Variable,
     variables_of,
 )
+from sgq.translator.preset import NO_PRESET, Preset
 from sgq.translator.scope import in_scope
 from sgq.translator.syntax.grammar import parse_tree
 from sgq.translator.syntax.lexer import lex
@@ -30,16 +32,17 @@ from sgq.translator.syntax.term_reader import TermReader, part, parts
 _MOST_DIGITS = 18
 
 
-def parse(text: str, limits: Limits, *, semantic: bool) -> Query:
-    lexed = lex(text, limits)
-    return _QueryReader(TermReader(lexed), limits, semantic).query(parse_tree(lexed, limits))
+def parse(text: str, limits: Limits, deadline: Deadline, *, semantic: bool, preset: Preset = NO_PRESET) -> Query:
+    lexed = lex(text, limits, deadline, preset)
+    reader = _QueryReader(TermReader(lexed, preset.bindings), limits, deadline, semantic)
+    return reader.query(parse_tree(lexed, limits, deadline))
 
 
 class _QueryReader:
-    def __init__(self, terms: TermReader, limits: Limits, semantic: bool) -> None:
+    def __init__(self, terms: TermReader, limits: Limits, deadline: Deadline, semantic: bool) -> None:
         self._terms = terms
         self._semantic = semantic
-        self._patterns = PatternReader(terms, self._select, limits)
+        self._patterns = PatternReader(terms, self._select, limits, deadline)
         self._expression = self._patterns.expressions.read
         self._annotations = {PSS, WHY} if semantic else set()
 
@@ -78,6 +81,8 @@ class _QueryReader:
 
     def _select(self, node: Any, loose: bool) -> Select:
         where = self._patterns.group(part(node, "where"), loose=loose)
+        if given := self._patterns.given_values(self._terms.given):
+            where = Group((*where.elements, *given), where.filters)
         aggregates: list[Aggregate] = []
         keys = self._keys(part(node, "groupby"))
         projection, computed = self._projection(parts(node, "projection"), aggregates)
@@ -131,7 +136,9 @@ class _QueryReader:
         keys = []
         for place, condition in enumerate(parts(clause, "condition")):
             is_named = getattr(condition, "name", "") == "GroupAs"
-            expression = self._expression(part(condition, "expr") if is_named else condition)
+            written = part(condition, "expr") if is_named else condition
+            # A variable stays the name of its key, even if the caller has given a term for it.
+            expression = self._expression(written) if isinstance(written, dict) else self._terms.term(written)
             if is_named and part(condition, "var") is not None:
                 name = self._terms.term(part(condition, "var"))
                 self._patterns.bound.add(name)

@@ -1,6 +1,6 @@
 """Reads the terms, paths and triples of rdflib's parse tree, putting the query's constants back."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import rdflib
@@ -8,6 +8,7 @@ import rdflib
 from sgq.core.errors import QuerySyntaxError
 from sgq.store.terms import XSD, Term, literal
 from sgq.translator.algebra import PathOperation, TriplePattern, Variable
+from sgq.translator.syntax.constant_lists import Rows, negated
 from sgq.translator.syntax.lexer import Lexed
 
 # rdflib's nodes are dictionaries whose own look-up evaluates what it finds.
@@ -19,8 +20,11 @@ def parts(node: Any, name: str) -> list[Any]:
 
 
 class TermReader:
-    def __init__(self, lexed: Lexed) -> None:
+    """`given` has the terms that the caller puts in place of some of the query's variables."""
+
+    def __init__(self, lexed: Lexed, bindings: Mapping[str, Term]) -> None:
         self.lexed = lexed
+        self.given = {name: term for name, term in bindings.items() if name in lexed.tokens}
         self._blanks: dict[str, Variable] = {}
 
     def term(self, node: Any) -> Term:
@@ -37,7 +41,11 @@ class TermReader:
         if isinstance(node.value, bool):
             return literal(str(node), XSD + "boolean")
         number = self.lexed.constants[abs(node.value)]
-        return f'"-{number[1:]}' if node.value < 0 else number
+        return negated(number) if node.value < 0 else number
+
+    def rows(self, node: Any) -> Rows | None:
+        """The list that the lexer has put this node in place of, if any."""
+        return self.lexed.lists.get(int(node)) if type(node) is rdflib.URIRef and node.isdigit() else None
 
     def blank_label(self, variable: str) -> str:
         return next(f"_:{label}" for label, each in self._blanks.items() if each == variable)

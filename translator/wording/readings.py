@@ -1,5 +1,7 @@
 """Decides what each of a query's terms stands for, and notes every decision."""
 
+import functools
+import weakref
 from collections.abc import Sequence
 
 import numpy as np
@@ -45,13 +47,15 @@ class Readings:
         self._store = roles.library.store
         self._deadline = deadline
         self._notes = notes
-        self._around = Surroundings(roles, triples, pins, self._class_term)
+        # Weakly, since in a cycle the query's terms would wait for the garbage collector.
+        self._around = Surroundings(roles, triples, pins, functools.partial(Readings._class_term, weakref.proxy(self)))
         self._classes: dict[Term, Replacement | None] = {}
         self._predicates: dict[TriplePattern, Replacement | None] = {}
         self._nodes: dict[tuple[Term, Term], tuple[Replacement, ...] | None] = {}
 
     def within(self, triples: Sequence[TriplePattern], pins: Sequence[tuple[str, Term]]) -> "Readings":
         """For a part, such as an OPTIONAL, that sees these patterns but must not change how they are read."""
+        self._deadline.check()
         for triple in self._around.triples:
             if self._roles.joins(triple):
                 self.of_predicate(triple)
@@ -64,6 +68,7 @@ class Readings:
         if term not in self._classes:
             self._classes[term] = None
             if not self._roles.is_class(term):
+                self._deadline.check()
                 chosen = choose_class(self._library, name_of(term), self._around.edges_at_class(term))
                 found = self.note(
                     term, "class", [self._replacement(chosen, factor(chosen.closeness))] if chosen else []
@@ -88,6 +93,7 @@ class Readings:
 
     def of_value(self, term: Term, variable: Variable) -> tuple[Replacement, ...] | None:
         """The same for a term that is given to a variable, which may stand for a class or a predicate."""
+        self._deadline.check()
         as_predicate = next((each for each in self._around.triples if each[1] == variable), None)
         if as_predicate and not is_literal(term):
             is_unknown = self._roles.number(term) == MISSING
@@ -99,6 +105,7 @@ class Readings:
         return (reading,) if reading else None
 
     def note(self, term: Term, role: Role, found: Sequence[Replacement]) -> tuple[Replacement, ...] | None:
+        self._deadline.check()
         self._notes[Note(term, role, tuple(found), () if found else nearest(self._library, name_of(term), role))] = None
         return tuple(found) or None
 

@@ -7,7 +7,7 @@ the score. With several it pins a hidden variable, which then scores like any an
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from sgq.core.deadline import Deadline
 from sgq.store.terms import Term, is_literal, split_literal
@@ -44,6 +44,7 @@ class Rewriter:
     def __init__(self, roles: Roles, query: Query, deadline: Deadline) -> None:
         self._roles = roles
         self._query = query
+        self._deadline = deadline
         self._offered = set(query.pinned)
         self._hidden: dict[Term, Variable] = {}
         self._notes: dict[Note, None] = {}
@@ -165,16 +166,6 @@ class Rewriter:
             hidden = self._hidden.setdefault(term, Variable(f"#word{len(self._hidden)}"))
             return pay(term, found[0]) if len(found) == 1 else pin(term, hidden, found)
 
-        def path(part: Term | PathOperation, triple: TriplePattern) -> tuple[Term | PathOperation, bool]:
-            if isinstance(part, Variable) or (isinstance(part, PathOperation) and part.operator == "!"):
-                return part, False
-            if isinstance(part, PathOperation):
-                operands = (path(each, (Variable("#from"), each, Variable("#to"))) for each in part.operands)
-                turned = (PathOperation("^", (each,)) if backwards else each for each, backwards in operands)
-                return PathOperation(part.operator, tuple(turned)), False
-            reading = readings.of_predicate(triple)
-            return (pay(part, reading), reading.backwards) if reading else (part, False)
-
         triples = []
         for triple in bgp.triples:
             subject, _, object = triple
@@ -186,7 +177,7 @@ class Rewriter:
                 else:
                     triples.append(triple)
                 continue
-            predicate, backwards = path(triple[1], triple)
+            predicate, backwards = self._path(triple[1], triple, pay)
             if roles.gives_class(triple) and not isinstance(object, Variable):
                 object = pay(object, reading) if (reading := readings.of_class(object)) else object
             elif is_literal(object):
@@ -201,6 +192,19 @@ class Rewriter:
             return [bgp]
         lowered = [Values((), ((),), (math.prod(sorted(factors)),))] if factors else []
         return [*pins, dataclasses.replace(bgp, triples=tuple(triples)), *lowered]
+
+    def _path(
+        self, part: Term | PathOperation, triple: TriplePattern, pay: Callable[[Term, Replacement], Term]
+    ) -> tuple[Term | PathOperation, bool]:
+        """The predicate or path as it is read, and whether it then points backwards."""
+        if isinstance(part, Variable) or (isinstance(part, PathOperation) and part.operator == "!"):
+            return part, False
+        if isinstance(part, PathOperation):
+            operands = (self._path(each, (Variable("#from"), each, Variable("#to")), pay) for each in part.operands)
+            turned = (PathOperation("^", (each,)) if backwards else each for each, backwards in operands)
+            return PathOperation(part.operator, tuple(turned)), False
+        reading = self._readings.of_predicate(triple)
+        return (pay(part, reading), reading.backwards) if reading else (part, False)
 
     def _values(self, values: Values) -> Values:
         rows: list[tuple[tuple[Term | None, ...], float]] = []
@@ -220,6 +224,7 @@ class Rewriter:
         if term is None or (name, term) not in self._offered:
             return [(term, 1)]
         if is_literal(term):
+            self._deadline.check()
             places = (
                 (s, p, term) for s, p, o in self._query.triples if o == name and not self._roles.gives_name((s, p, o))
             )

@@ -13,6 +13,8 @@ from sgq.translator.wording.wordnet import stems
 # Only words at least this close to the user's are looked up. Looser ones need the graph to suggest them.
 _LOOKED_UP = 0.5
 _MOST_COMPARED = 40
+# Comparing names takes time for each pair of their words, so the rest of a longer one is not read.
+_LONGEST_NAME = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +28,7 @@ class Name:
 
     @classmethod
     def of(cls, text: str) -> "Name":
+        text = text[:_LONGEST_NAME]
         before, _, last = text.rpartition(".") if " " not in text and text.strip(".") == text else ("", "", text)
         context = tuple(dict.fromkeys(content_words(before)))
         words = tuple(part for word in content_words(last) for part in taken_apart(word))

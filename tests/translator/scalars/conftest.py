@@ -3,9 +3,11 @@
 import re
 
 import pytest
+from graphs import endless
 
 from sgq.store.terms import XSD, literal
 from sgq.translator.scalars.functions import FUNCTIONS
+from sgq.translator.scalars.regexes import Regexes
 from sgq.translator.scalars.values import ExpressionError, term_of, value_of
 
 SHORT_FORMS = {
@@ -34,9 +36,11 @@ def value():
 def call():
     """Applies a function to written terms. A type error gives None."""
 
+    functions = {**FUNCTIONS, **Regexes(1000, endless()).functions}
+
     def apply(name, *arguments):
         try:
-            return FUNCTIONS[name.replace("xsd:", XSD)](*map(read, arguments))
+            return functions[name.replace("xsd:", XSD)](*map(read, arguments))
         except ExpressionError:
             return None
 

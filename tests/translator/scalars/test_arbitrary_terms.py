@@ -2,6 +2,7 @@ import inspect
 from contextlib import suppress
 from functools import partial
 
+from graphs import endless
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -9,6 +10,7 @@ from sgq.store.terms import XSD, literal
 from sgq.translator.scalars.aggregates import aggregate
 from sgq.translator.scalars.functions import FUNCTIONS
 from sgq.translator.scalars.ordering import order_key
+from sgq.translator.scalars.regexes import Regexes
 from sgq.translator.scalars.values import ExpressionError, term_of, value_of
 
 EDGES = [
@@ -56,8 +58,11 @@ TERMS = st.one_of(
 )
 
 
+ALL_FUNCTIONS = {**FUNCTIONS, **Regexes(1000, endless()).functions}
+
+
 def calls_on(values):
-    for name, function in FUNCTIONS.items():
+    for name, function in ALL_FUNCTIONS.items():
         for count in ARITIES[name]:
             yield partial(function, *values[:count])
     for name in ("COUNT", "SUM", "AVG", "MIN", "MAX", "SAMPLE", "GROUP_CONCAT"):
@@ -70,7 +75,7 @@ def takes(function, count):
     return False
 
 
-ARITIES = {name: [count for count in range(5) if takes(function, count)] for name, function in FUNCTIONS.items()}
+ARITIES = {name: [count for count in range(5) if takes(function, count)] for name, function in ALL_FUNCTIONS.items()}
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=300)

@@ -158,7 +158,7 @@ def test_the_decimal_context_of_the_thread_is_neither_read_nor_changed(check, va
     assert not any(context.flags.values())
 
 
-@pytest.mark.parametrize(("name", "start"), [("*", "7"), ("*", "7.5"), ("CONCAT", '"ab"')])
+@pytest.mark.parametrize(("name", "start"), [("*", "7"), ("*", "7.5")])
 def test_repeated_doubling_ends_in_a_type_error(value, name, start):
     def grow(result):
         for _ in range(26):

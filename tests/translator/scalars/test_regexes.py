@@ -1,13 +1,12 @@
-import contextvars
-import math
 import random
 import re
 import time
 
 import pytest
+from graphs import endless
 
 from sgq.core.errors import LimitError
-from sgq.translator.scalars.regexes import REGEX_SECONDS
+from sgq.translator.scalars.regexes import Regexes
 
 
 def strings(*texts):
@@ -80,22 +79,14 @@ def test_a_replacement_follows_the_rules_of_xpath(check, row):
     check(("REPLACE", *row))
 
 
-def test_a_replacement_that_would_fill_the_memory_is_a_type_error(call):
-    assert call("REPLACE", *strings("a" * 100_000, "a", "b" * 100_000)) is None
+def test_a_replacement_that_would_fill_the_memory_is_refused(call):
+    with pytest.raises(LimitError, match="string longer than the limit"):
+        call("REPLACE", *strings("a" * 100_000, "a", "b" * 100_000))
 
 
-@pytest.mark.parametrize("rest", [[], ["x"]], ids=["REGEX", "REPLACE"])
-def test_a_slow_match_names_the_pattern_and_the_limit(call, rest):
-    context = contextvars.copy_context()
-    context.run(REGEX_SECONDS.set, 0.02)
-    with pytest.raises(LimitError, match=re.escape('"^(a|aa)+$" ran past the limit of 0.02 s')):
-        context.run(call, "REPLACE" if rest else "REGEX", *strings("a" * 60 + "b", "^(a|aa)+$", *rest))
-
-
-def test_an_infinite_limit_lets_a_match_finish(call):
-    context = contextvars.copy_context()
-    context.run(REGEX_SECONDS.set, math.inf)
-    assert context.run(call, "REGEX", *strings("ab", "a+b")).native is True
+def test_a_huge_time_limit_lets_a_match_finish(value):
+    matches = Regexes(10**400, endless()).functions["REGEX"]
+    assert matches(*map(value, strings("ab", "a+b"))).native is True
 
 
 @pytest.mark.parametrize(

@@ -1,18 +1,22 @@
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from graphs import EX, ask, rows
+from graphs import EX, ask, endless, parsed, rows
 from hypothesis import given
 from hypothesis import strategies as st
+from processes import PATIENCE
 
 import sgq
 from sgq.store.terms import XSD
-from sgq.translator.syntax.query_reader import parse
+from sgq.translator.preset import NO_PRESET
+from sgq.translator.syntax.lexer import lex
+from sgq.translator.syntax.private_grammar import Shape, run_grammar
 
 
 def triples_of(text):
-    return parse(f"PREFIX : <{EX}> ASK {{ {text} }}", sgq.Limits(), semantic=True).triples
+    return parsed(f"PREFIX : <{EX}> ASK {{ {text} }}").triples
 
 
 @pytest.mark.parametrize(
@@ -31,12 +35,16 @@ def triples_of(text):
         ("ASK { ?x\u00a0?y ?z }", 1, 9, "no-break space"),
         ("SELECT ?x (COUNT(*) AS ?n) { ?x ?y ?z }", 1, 8, "?x must be in GROUP BY"),
         ("SELECT * { } LIMIT 1.5", 1, 14, "whole number"),
+        ("ASK { VALUES ?x { 1 2 ?y } }", 1, 23, "unexpected ?y after 2"),
+        ("ASK { VALUES (?x ?y) { (1 2) (3) } }", 1, 7, "one value for each"),
+        ("ASK { VALUES ?x { 1 2 3 } FILTER(?x IN (1, 2, 3)) ) }", 1, 51, "unexpected ) after )"),
+        ("ASK { FILTER(1 IN (1, UNDEF)) }", 1, 23, "unexpected UNDEF"),
         ("PREFIX x <a> ASK { }", 1, 8, "ends in a colon"),
     ],
 )
 def test_a_syntax_error_points_at_the_token_that_is_wrong(text, line, column, cause):
     with pytest.raises(sgq.QuerySyntaxError) as raised:
-        parse(text, sgq.Limits(), semantic=True)
+        parsed(text)
     assert (raised.value.line, raised.value.column) == (line, column)
     assert cause in str(raised.value)
 
@@ -58,6 +66,39 @@ def test_a_constant_keeps_its_spelling(written, term):
     assert triples_of(f"?s ?p {written} .") == (("?s", "?p", term),)
 
 
+@pytest.mark.parametrize("written", ["-1.5", "+7", "TRUE", "'a'@en", ":b"])
+def test_a_constant_in_a_list_is_the_one_that_it_is_elsewhere(written):
+    ((_, _, term),) = triples_of(f"?s ?p {written}")
+    where = parsed(
+        f"PREFIX : <{EX}> ASK {{ VALUES (?a ?b) {{ ({written} UNDEF) }} FILTER(?c IN ({written}, 0)) }}"
+    ).select.where
+    assert where.elements[0].rows == ((term, None),)
+    assert where.filters[0].arguments[:2] == ("?c", term)
+
+
+def test_long_lists_of_constants_leave_the_grammar_no_more_work_than_short_ones():
+    numbers = list(map(str, range(15_000)))
+    text = f"ASK {{ VALUES ?x {{ {' '.join(numbers)} }} FILTER(?x IN ({','.join(numbers)})) }}"
+    assert len(lex(text, sgq.Limits(), endless(), NO_PRESET).tokens) < 20
+
+
+def test_a_parse_that_stands_still_holds_up_no_other():
+    inside, released = threading.Event(), threading.Event()
+
+    def stand_still():
+        inside.set()
+        released.wait(PATIENCE)
+
+    shape = Shape("ASK { FILTER ( " + "1 + " * 300 + "1 ) }")
+    shape.check = stand_still
+    with ThreadPoolExecutor(1) as pool:
+        slow = pool.submit(run_grammar, shape)
+        assert inside.wait(PATIENCE)
+        assert len(triples_of("?never ?parsed ?before")) == 1
+        assert not slow.done()
+        released.set()
+
+
 def test_queries_of_one_shape_keep_their_own_constants_on_any_thread():
     with ThreadPoolExecutor(8) as pool:
         found = list(pool.map(lambda n: triples_of(f"?s{n % 20} :p :o{n}"), range(200)))
@@ -65,7 +106,7 @@ def test_queries_of_one_shape_keep_their_own_constants_on_any_thread():
 
 
 def test_a_declared_prefix_wins_over_a_common_one():
-    query = parse("PREFIX dbo: <urn:x:> ASK { ?s dbo:p foaf:name }", sgq.Limits(), semantic=True)
+    query = parsed("PREFIX dbo: <urn:x:> ASK { ?s dbo:p foaf:name }")
     assert query.triples == (("?s", "urn:x:p", "http://xmlns.com/foaf/0.1/name"),)
 
 
@@ -93,6 +134,9 @@ def test_a_query_at_the_limits_is_answered_and_the_recursion_limit_left_alone(gr
         ("ASK {" + "?a ?b ?c ." * 501 + "}", "500 patterns"),
         ("ASK {" + "?a ?b ?c ." * 20_000 + "}", "500 patterns"),
         ("ASK {" + "{ ?a dbo:assembly ?c } UNION { ?a ?b ?c }" * 11 + "}", "1,024 branches"),
+        ("ASK { ?a ?b " + "1," * 20_000 + "1 }", "500 patterns"),
+        ("ASK {" + "OPTIONAL {}" * 2001 + "}", "2,000 groups"),
+        ("SELECT " + "".join(f"?v{n}" for n in range(2001)) + " {}", "2,000 variables"),
         ("ASK { FILTER(" + "1+" * 1500 + "1) }", "nests too deeply"),
     ],
     ids=lambda value: value[:24],
