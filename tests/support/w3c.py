@@ -3,6 +3,7 @@
 import functools
 import json
 import math
+import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +22,7 @@ QUERY = "http://www.w3.org/2001/sw/DataAccess/tests/test-query#"
 RESULT_SET = "http://www.w3.org/2001/sw/DataAccess/tests/result-set#"
 RESULTS = "{http://www.w3.org/2005/sparql-results#}"
 NUMBERS = {XSD + name for name in ("integer", "decimal", "float", "double")}
+_GRAPH = re.compile(r"\bGRAPH\s*[?<$:\w]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -75,15 +77,18 @@ def cases():
             action = manifest.one(entry, MANIFEST + "action")
             if kind in ("PositiveSyntaxTest", "NegativeSyntaxTest"):
                 found.append(Case(name, kind, _path(action)))
-            elif kind == "QueryEvaluationTest":
+            elif kind in ("QueryEvaluationTest", "CSVResultFormatTest"):
+                query = _path(manifest.one(action, QUERY + "query"))
+                text = re.sub(r"(?m)^\s*#.*", "", query.read_text(encoding="utf8"))
+                sources = [query.with_name(name) for name in re.findall(r"FROM\s+<(.*?)>", text)]
                 found.append(
                     Case(
                         name,
                         kind,
-                        _path(manifest.one(action, QUERY + "query")),
-                        tuple(map(_path, manifest.all(action, QUERY + "data"))),
+                        query,
+                        tuple(sources or map(_path, manifest.all(action, QUERY + "data"))),
                         _path(manifest.one(entry, MANIFEST + "result")),
-                        bool(manifest.all(action, QUERY + "graphData")) or path.parent.name == "dataset",
+                        "FROM NAMED" in text or bool(manifest.all(action, QUERY + "graphData") and _GRAPH.search(text)),
                     )
                 )
     return found
@@ -99,11 +104,7 @@ def expected_result(path):
     if path.suffix == ".srj":
         return json_result(json.loads(path.read_bytes()))
     if path.suffix == ".tsv":
-        return [
-            {name.value: term for name in solutions.variables if (term := _tsv_term(row[name]))}
-            for solutions in [pyoxigraph.parse_query_results(path=path)]
-            for row in solutions
-        ]
+        return tsv_result(path.read_bytes())
     graph = _Triples(path)
     if RESULT_SET + "ResultSet" not in graph.values(RDF + "type"):
         return graph_rows(graph.triples)
@@ -118,6 +119,11 @@ def expected_result(path):
         }
         for solution in solutions
     ]
+
+
+def tsv_result(content):
+    solutions = pyoxigraph.parse_query_results(content, pyoxigraph.QueryResultsFormat.TSV)
+    return [{name.value: term for name in solutions.variables if (term := _tsv_term(row[name]))} for row in solutions]
 
 
 def graph_rows(triples):

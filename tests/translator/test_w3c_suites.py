@@ -1,17 +1,18 @@
 """The W3C's query suites in exact mode, with each data file written as HDT."""
 
-import contextlib
+import csv
+import io
 import json
 import re
+from collections import Counter
 
 import pytest
 import w3c
-from graphs import needs_shared
+from graphs import ROOT, needs_shared, parsed
 
 import sgq
 from sgq.formats import RESULT_FORMATS
 from sgq.store.hdt.writer import write_hdt
-from sgq.translator.syntax.query_reader import parse
 
 pytestmark = needs_shared
 
@@ -33,7 +34,9 @@ def graph_of(tmp_path_factory):
     def graph_of(files):
         if files not in graphs:
             path = tmp_path_factory.mktemp("w3c") / "data.hdt"
-            write_hdt((triple for file in files for triple in w3c.read_rdf(file)), path)
+            # FROM names the graph by its file.
+            name = files[0].as_uri() if files else "urn:empty"
+            write_hdt((triple for file in files for triple in w3c.read_rdf(file)), path, base=name)
             graphs[files] = sgq.open(path)
         return graphs[files]
 
@@ -47,6 +50,8 @@ def test_a_query_gives_the_expected_result(case, graph_of):
     expected = w3c.expected_result(case.result)
     if answer.form in ("CONSTRUCT", "DESCRIBE"):
         found = w3c.graph_rows(answer.triples)
+    elif case.result.suffix == ".tsv":
+        found = w3c.tsv_result(b"".join(RESULT_FORMATS["tsv"].write(answer)))
     else:
         found = w3c.json_result(json.loads(b"".join(RESULT_FORMATS["json"].write(answer))))
     if answer.form == "ASK":
@@ -58,14 +63,32 @@ def test_a_query_gives_the_expected_result(case, graph_of):
     assert w3c.same_rows(found, expected, ordered=ordered), (found, expected)
 
 
+@pytest.mark.parametrize("case", cases_of("CSVResultFormatTest"))
+def test_a_query_gives_the_expected_csv(case, graph_of):
+    def cells(content):
+        return list(csv.reader(io.StringIO(re.sub(r"_:\w+", "_:", content.decode()))))
+
+    written = graph_of(case.data).query(text_of(case), mode="exact").serialize(format="csv")
+    assert cells(written) == cells(case.result.read_bytes())
+
+
 @pytest.mark.parametrize("case", cases_of("PositiveSyntaxTest"))
 def test_a_valid_query_is_no_syntax_error(case):
-    # Another SERVICE is refused once it has been parsed.
-    with contextlib.suppress(sgq.UnsupportedQueryError):
-        assert parse(text_of(case), sgq.Limits(), semantic=False).form in text_of(case).upper()
+    assert parsed(text_of(case)).form in text_of(case).upper()
 
 
 @pytest.mark.parametrize("case", cases_of("NegativeSyntaxTest"))
 def test_an_invalid_query_is_a_syntax_error(case):
     with pytest.raises(sgq.QuerySyntaxError):
-        parse(text_of(case), sgq.Limits(), semantic=False)
+        parsed(text_of(case))
+
+
+def test_the_docs_count_the_cases_and_name_each_that_is_left_out():
+    page = (ROOT / "docs/queries.md").read_text(encoding="utf8")
+    for count in Counter(case.kind for case in w3c.cases() if not case.needs_named_graphs).values():
+        assert f"| {count} | {count} |" in page
+    left_out = [case.name for case in w3c.cases() if case.needs_named_graphs]
+    assert f"other {len(left_out)} " in page
+    for name in left_out:
+        folder, _, last = name.rpartition("/")
+        assert re.search(rf"\| `{folder}` \|.*\b{last.removeprefix('dawg-')}[, ]", page), name
