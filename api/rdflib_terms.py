@@ -1,26 +1,14 @@
 """Terms between sgq's spelling and rdflib's classes, with nothing normalised on the way."""
 
 import contextlib
-import logging
-import threading
 from collections.abc import Iterable
 
 import rdflib
-from rdflib.term import Identifier
+from rdflib.term import Identifier, _toPythonMapping
 
 from sgq.store.terms import XSD, Term, literal, split_literal
 
 _BOOLEAN = XSD + "boolean"
-
-_converting = threading.local()
-
-
-def _is_from_others(_: logging.LogRecord) -> bool:
-    return not getattr(_converting, "literal", False)
-
-
-# rdflib logs a traceback for each ill-typed literal, and real graphs hold many. Only ours are silenced.
-logging.getLogger("rdflib.term").addFilter(_is_from_others)
 
 
 def to_rdflib(terms: Iterable[Term | None]) -> list[Identifier | None]:
@@ -40,23 +28,30 @@ def from_rdflib(term: rdflib.term.Node) -> Term:
 def _not_iri(term: Term) -> Identifier:
     if term[0] == "_":
         return rdflib.BNode(term[2:])
-    text, datatype, language = split_literal(term)
-    _converting.literal = True
-    try:
-        return _literal(text, datatype, language)
-    finally:
-        _converting.literal = False
+    return _literal(*split_literal(term))
 
 
 def _literal(text: str, datatype: str, language: str) -> rdflib.Literal:
-    # rdflib warns of an ill-typed boolean, and takes it for false.
-    if datatype != _BOOLEAN or text in ("true", "false", "1", "0"):
+    kind = str.__new__(rdflib.URIRef, datatype) if datatype else None
+    if kind is None or _converts(text, kind):
         with contextlib.suppress(ValueError):  # A malformed language tag.
-            made = rdflib.Literal(text, language or None, datatype or None, normalize=False)
+            made = rdflib.Literal(text, language or None, kind, normalize=False)
             # It also collapses the spaces of an `xsd:token`, even when told not to normalise.
             if str(made) == text:
                 return made
     kept = str.__new__(rdflib.Literal, text)
-    kept._language, kept._datatype = language or None, rdflib.URIRef(datatype) if datatype else None
+    kept._language, kept._datatype = language or None, kind
     kept._value, kept._ill_typed = None, True
     return kept
+
+
+def _converts(text: str, datatype: rdflib.URIRef) -> bool:
+    """rdflib logs a traceback for each literal that does not, and real graphs hold many."""
+    if str(datatype) == _BOOLEAN:
+        # It would warn of any other, and take it for false.
+        return text in ("true", "false", "1", "0")
+    try:
+        (_toPythonMapping.get(datatype) or str)(text)
+    except Exception:
+        return False
+    return True

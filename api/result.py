@@ -49,14 +49,22 @@ class Result(rdflib.query.Result):
         elif answer.form == "ASK":
             self.askAnswer = len(answer) > 0
         else:
-            self.graph = rdflib.Graph()
-            for prefix, namespace in answer.prefixes.items():
-                self.graph.bind(prefix, namespace)
-            for triple in answer.triples:
-                self.graph.add(cast(Any, tuple(to_rdflib(triple))))
+            # rdflib's constructor has set it to `None`, which would hide the property.
+            del self.graph
         if answer.is_due:
             self._made_rows = list(self._result_rows()) if answer.form == "SELECT" else []
+            _ = self.graph
             answer.written()
+
+    @functools.cached_property
+    def graph(self) -> rdflib.Graph | None:  # type: ignore[override]
+        """Made when it is first read, like the terms of rows: that takes far longer than the query."""
+        graph = rdflib.Graph()
+        for prefix, namespace in self._answer.prefixes.items():
+            graph.bind(prefix, namespace)
+        for triple in self._answer.triples:
+            graph.add(cast(Any, tuple(to_rdflib(triple))))
+        return graph
 
     @functools.cached_property
     def scores(self) -> list[float]:
@@ -115,6 +123,8 @@ class Result(rdflib.query.Result):
         return f"<sgq.Result of {self.type}: {len(self):,} {noun}{'' if len(self) == 1 else 's'}{cut}>"
 
     def __len__(self) -> int:
+        if "graph" not in vars(self):
+            return len(self._answer.triples)
         return len(self._answer) if self._has_own_rows() else super().__len__()
 
     def __iter__(self) -> Iterator[Any]:

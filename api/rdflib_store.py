@@ -1,0 +1,162 @@
+"""An sgq graph as a read-only rdflib store, which is also rdflib's store plugin `sgq`."""
+
+import dataclasses
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any, NoReturn
+
+import rdflib
+from rdflib.plugins.sparql.sparql import Query as PreparedQuery
+from rdflib.plugins.stores.memory import SimpleMemory
+from rdflib.store import VALID_STORE
+
+from sgq.core.errors import GraphFileError, QueryError, SettingError, SgqError, UnsupportedQueryError
+from sgq.core.settings import Settings
+from sgq.graph import FilePath, Graph
+from sgq.opening import open as open_graph
+from sgq.rdflib_terms import from_rdflib
+from sgq.result import Result
+from sgq.store.terms import Term
+from sgq.translator import answers
+from sgq.translator.preset import Preset
+from sgq.translator.syntax.prefixes import COMMON_PREFIXES
+
+
+class PicklingError(SgqError, TypeError):
+    """Python's own refusals to pickle are `TypeError`s."""
+
+
+def _refuse(*_: object, **__: object) -> NoReturn:
+    raise UnsupportedQueryError(
+        "An sgq graph is read-only. To change its triples, copy them first: `copy = rdflib.Graph() + graph`."
+    )
+
+
+class Store(rdflib.store.Store):
+    """`configuration` is the path of an HDT file, or a graph from `sgq.open`. `settings` apply to every query.
+
+    Triple patterns match exactly. Prefixes are kept in memory.
+    """
+
+    def __init__(
+        self,
+        configuration: FilePath | Graph | None = None,
+        identifier: rdflib.term.Identifier | None = None,
+        **settings: Any,
+    ) -> None:
+        super().__init__(None, identifier)
+        Settings.of(settings)
+        self._settings = settings
+        self._prefixes = SimpleMemory()
+        self._opened: Graph | None = None
+        if configuration is not None:
+            self.open(configuration)
+
+    def open(self, configuration: object, create: bool = False) -> int:
+        """`create` changes nothing: the file must exist."""
+        if isinstance(configuration, str | os.PathLike):
+            configuration = open_graph(configuration)
+        if not isinstance(configuration, Graph):
+            raise SettingError(
+                f"A {type(configuration).__name__} does not configure an sgq store. "
+                "Give the path of an HDT file, or a graph from sgq.open."
+            )
+        self._opened = configuration
+        return VALID_STORE
+
+    def close(self, commit_pending_transaction: bool = False) -> None:
+        self._opened = None
+
+    def triples(self, triple_pattern: Any, context: object = None) -> Iterator[tuple[Any, Iterator[Any]]]:
+        return ((triple, iter(())) for triple in self._graph.triples(triple_pattern))
+
+    def __len__(self, context: object = None) -> int:
+        return len(self._graph)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def contexts(self, triple: object = None) -> Any:
+        return iter(())
+
+    def query(
+        self,
+        query: PreparedQuery | str,
+        initNs: Mapping[str, Any] | None = None,
+        initBindings: Mapping[str, Any] | None = None,
+        queryGraph: str | None = None,
+        *,
+        base: str | None = None,
+        **settings: Any,
+    ) -> Result:
+        prefixes = dict(initNs or {})
+        if isinstance(query, PreparedQuery):
+            if not hasattr(query, "_original_args"):
+                raise QueryError("This rdflib query has lost its text. Give the text, or the result of prepareQuery.")
+            query, own_prefixes, own_base = query._original_args
+            prefixes, base = {**prefixes, **own_prefixes}, own_base or base
+        preset = Preset(
+            prefixes={prefix: str(namespace) for prefix, namespace in prefixes.items()},
+            base=str(base or ""),
+            bindings={
+                "?" + str(name).lstrip("?$"): _given_term(name, term)
+                for name, term in (initBindings or {}).items()
+                if term is not None
+            },
+        )
+        task = self._graph._task(query, Settings.of({**self._settings, **settings}), "python")
+        return Result(answers.answer(dataclasses.replace(task, preset=preset)))
+
+    def bind(self, prefix: str, namespace: rdflib.URIRef, override: bool = True) -> None:
+        self._prefixes.bind(prefix, namespace, override)
+
+    def prefix(self, namespace: rdflib.URIRef) -> str | None:
+        return self._prefixes.prefix(namespace)
+
+    def namespace(self, prefix: str) -> rdflib.URIRef | None:
+        return self._prefixes.namespace(prefix)
+
+    def namespaces(self) -> Iterator[tuple[str, rdflib.URIRef]]:
+        return self._prefixes.namespaces()
+
+    add = addN = remove = update = create = destroy = add_graph = remove_graph = _refuse
+
+    def __reduce__(self) -> NoReturn:
+        raise PicklingError(
+            "An sgq graph maps a file, and cannot be pickled or deep-copied. Pass the file's path, and open it again."
+        )
+
+    @property
+    def _graph(self) -> Graph:
+        if self._opened is None:
+            raise GraphFileError('This sgq store is not open. Call graph.open("my-graph.hdt") first.')
+        return self._opened
+
+
+class _ReadOnlyGraph(rdflib.Graph):
+    """Since it cannot be made without a store, rdflib makes a plain graph for `graph + other` and the like."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+
+    # rdflib would fetch and read the source before it tries to add a triple.
+    parse = _refuse
+
+
+def rdflib_graph(graph: Graph, settings: Mapping[str, object]) -> rdflib.Graph:
+    view = _ReadOnlyGraph(Store(graph, None, **settings))
+    # rdflib gives `schema:` and `geo:` other namespaces, and a query should mean what it does in `graph.query`.
+    for prefix, namespace in COMMON_PREFIXES.items():
+        view.bind(prefix, namespace, replace=True)
+    return view
+
+
+def _given_term(name: str, term: object) -> Term:
+    if not isinstance(term, rdflib.URIRef | rdflib.Literal | rdflib.BNode):
+        raise QueryError(
+            f"initBindings gives ?{name} a {type(term).__name__}. Give an rdflib URIRef, Literal or BNode."
+        )
+    # These are how sgq spells literals, blank nodes and variables.
+    if isinstance(term, rdflib.URIRef) and str.startswith(term, ('"', "_:", "?", "#")):
+        raise QueryError(f"initBindings gives ?{name} <{str(term)[:60]}>, which is not an IRI.")
+    return from_rdflib(term)
