@@ -73,7 +73,7 @@ class Assembly:
         self._returned = KeyTable(len(self._distinct), deadline) if drops_nodes else None
         self._returned_before = 0
         with self.stopwatch("decomposition"):
-            self.legs = decompose(store, query)
+            self.legs = decompose(store, query, from_constants=weighting.is_broad)
         self._pipeline = Pipeline(
             store,
             query,

@@ -34,9 +34,17 @@ class Leg:
 
 
 def decompose(
-    store: GraphStore, query: QueryGraph, given: Collection[int] = (), order: Sequence[int] | None = None
+    store: GraphStore,
+    query: QueryGraph,
+    given: Collection[int] = (),
+    order: Sequence[int] | None = None,
+    *,
+    from_constants: bool = False,
 ) -> list[Leg]:
-    """The patterns in their cheapest order, or in `order`. The nodes in `given` are bound from the start."""
+    """The patterns in their cheapest order, or in `order`. The nodes in `given` are bound from the start.
+
+    With `from_constants`, a query edge that has a constant end is always searched from there.
+    """
     bound = {*given, *(index for index, node in enumerate(query.nodes) if node.is_constant)}
     estimates = estimate(store, query, bound)
     order = cheapest_order(estimates) if order is None else list(order)
@@ -50,6 +58,10 @@ def decompose(
             _effort(query, pattern, node, node in bound, rows, distinct, estimates.allowed[node])
             for node, distinct in zip(ends, estimates.distinct[index].tolist(), strict=False)
         ]
+        if from_constants and isinstance(pattern, QueryEdge):
+            efforts = [
+                (-1, 0) if query.nodes[node].is_constant else effort for node, effort in zip(ends, efforts, strict=True)
+            ]
         legs.append(Leg(pattern, efforts[1] < efforts[0], cost))
         bound.update(nodes_of(pattern))
     return legs

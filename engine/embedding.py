@@ -26,10 +26,15 @@ _LEAST_COSINE = 1e-9
 class EmbeddingWeighting:
     """`vectors` has a unit row for each predicate, or zeros for one that has no vector."""
 
+    is_broad = True
+
     def __init__(self, store: GraphStore, vectors: RealMatrix) -> None:
         self._store = store
         self._vectors = vectors
         self._automaton = functools.lru_cache(maxsize=1024)(self._build_automaton)
+
+    def keeps(self, predicate: int) -> bool:
+        return bool(self._vectors[predicate].any())
 
     def weigh(self, query: QueryGraph, edge: QueryEdge, hops: int, deadline: Deadline) -> Sequence[EdgeWeights]:
         automaton = self._automaton(edge.predicate, hops)

@@ -34,6 +34,8 @@ _PATIENCE_SECONDS = 0.0005
 
 
 class LearnedWeighting:
+    is_broad = False
+
     def __init__(self, store: GraphStore, seed: int = 0) -> None:
         self._store = store
         self._seed = seed
@@ -44,6 +46,9 @@ class LearnedWeighting:
         self._background = futures.ThreadPoolExecutor(1, "sgq-learning")
         self._jobs: dict[object, futures.Future[object]] = {}
 
+    def keeps(self, predicate: int) -> bool:
+        return False
+
     def weigh(self, query: QueryGraph, edge: QueryEdge, hops: int, deadline: Deadline) -> Sequence[EdgeWeights]:
         # Under a time bound, learning runs in the background, where it can outlast the query.
         while deadline.is_bounded and not (learning := self._started(query, edge, hops)).done():
@@ -53,6 +58,11 @@ class LearnedWeighting:
 
     def prepare(self, query: QueryGraph, edge: QueryEdge, hops: int) -> bool:
         return self._started(query, edge, hops).done()
+
+    def drop_background(self) -> None:
+        """Forget the jobs that have not started. A query that needs one starts it again."""
+        for job in list(self._jobs.values()):
+            job.cancel()
 
     def strengths(self, query: QueryGraph, edge: QueryEdge, hops: int, deadline: Deadline) -> list[Strength]:
         self.weigh(query, edge, hops, deadline)
@@ -121,7 +131,7 @@ class LearnedWeighting:
             for end in ends
         )
         key = (edge.predicate, hops, *kinds)
-        if (job := self._jobs.get(key)) is None:
+        if (job := self._jobs.get(key)) is None or job.cancelled():
             if len(self._jobs) >= _MOST_JOBS_KEPT:
                 self._jobs.clear()
             job = self._jobs[key] = self._background.submit(lambda: len(self._weights(query, edge, hops, lambda: None)))

@@ -66,6 +66,13 @@ class Strength:
 
 
 class Weighting(Protocol):
+    # Whether paths may take nearly any step. A search then spreads over the graph wherever it starts, so
+    # one from an anchor is cheaper than one from each row.
+    is_broad: bool
+
+    def keeps(self, predicate: int) -> bool:
+        """Whether the predicate has weights even between classes that it never joins."""
+
     def weigh(self, query: QueryGraph, edge: QueryEdge, hops: int, deadline: Deadline) -> Sequence[EdgeWeights]:
         """Weights whose `subjects` and `objects` share out the pairs that the edge can match."""
 

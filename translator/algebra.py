@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from sgq.store.terms import Term
+from sgq.translator.dataset import Dataset
 
 
 class Variable(str):
@@ -155,7 +156,7 @@ class Query:
     select: Select
     template: tuple[tuple[Term, Term, Term], ...]
     described: tuple[Term, ...]
-    dataset: tuple[Term, ...]
+    dataset: Dataset
     annotations: frozenset[str]
     triples: tuple[TriplePattern, ...]
     pinned: tuple[tuple[str, Term], ...]

@@ -5,7 +5,7 @@ import functools
 import time
 from collections.abc import Iterator, Sequence
 
-from sgq.core.errors import LimitError, UnsupportedQueryError
+from sgq.core.errors import LimitError
 from sgq.engine.scores import ONE
 from sgq.store.terms import Term, literal
 from sgq.translator.algebra import PSS
@@ -121,15 +121,11 @@ def stream(task: Task) -> Iterator[Answer]:
 
 def start(task: Task, *, streaming: bool = False) -> Context:
     query = parse(task.text, task.limits, task.deadline, semantic=task.settings.mode == "semantic", preset=task.preset)
-    for name in query.dataset:
-        if name != task.store.name:
-            raise UnsupportedQueryError(
-                f"FROM <{name[:200]}> is refused: sgq reads only the graph that it serves, <{task.store.name}>."
-            )
+    query.dataset.check(task.graph_names)
     context = Context(task, query, streaming=streaming)
     context.notes = unknown_terms(context)
     if task.settings.mode == "semantic":
-        rewriter = Rewriter(Roles(task.library, context.terms), query, task.deadline)
+        rewriter = Rewriter(Roles(task.library, context.terms, task.weighting.keeps), query, task.deadline)
         context.query = rewriter.query()
         context.notes = rewriter.notes(context.notes)
     return context

@@ -39,6 +39,7 @@ class Task:
     deadline: Deadline
     output: str
     store: GraphStore
+    graph_names: tuple[Term, ...]
     weighting: Weighting
     library: Library
     limits: Limits

@@ -56,6 +56,8 @@ def _instances(context: Context, blocks: Iterable[tuple[int, list[Sequence[Term 
 
 def describe(context: Context, table: Table) -> list[Triple]:
     """Each resource's own triples, and those of the blank nodes that they lead to."""
+    if not context.query.dataset.has_default:
+        return []
     store, deadline = context.store, context.deadline
     seen = KeyTable(1, deadline)
     named = context.terms.ids_of([term for term in context.query.described if not isinstance(term, Variable)])

@@ -114,3 +114,17 @@ def test_sub_queries_run_on_threads_and_give_the_same_rows(embedded, monkeypatch
     assert found(graph, query) == alone
     assert len(alone) == 3000
     assert threads == {"MainThread", "sgq-sub-query"}
+
+
+def test_a_predicate_with_a_vector_is_never_swapped_for_one_that_fits_the_classes_better(embedded):
+    graph = embedded(":b a :Car ; :builtIn :Germany . :a a :Car ; :assembledIn :Germany .")
+    result = ask(graph, GERMAN, weights="embedding")
+    assert ([str(row.car) for row in result], list(result.notes)) == ([EX + "b"], [])
+
+
+def test_every_edge_with_an_anchor_is_searched_from_there(embedded):
+    cars = "".join(f":c{number} a :Car ; :builtIn :Germany ." for number in range(50))
+    graph = embedded(cars + ":c0 :assembly :Germany ; :country :Italy .")
+    star = "SELECT ?car { ?car a :Car ; :builtIn :Germany ; :country :Italy }"
+    (plan,) = graph.explain(f"PREFIX : <{EX}> {star}", weights="embedding").as_dict()["query_graphs"]
+    assert sorted(edge["searched_from"] for edge in plan["edges"]) == [":Germany", ":Italy"]

@@ -226,7 +226,7 @@ def test_in_exact_mode_an_unknown_term_matches_nothing_and_is_reported(graph, pa
     ("query", "cause"),
     [
         ("INSERT DATA { :a :b :c }", "read-only"),
-        ("SELECT * FROM <http://localhost/other> { ?s ?p ?o }", "FROM <http://localhost/other>"),
+        ("SELECT * FROM <http://localhost/other> { ?s ?p ?o }", "<http://localhost/other> is refused"),
         ("SELECT * { SERVICE SILENT <http://localhost/sparql> { ?s ?p ?o } }", "opens no connection"),
         ("SELECT * { FILTER EXISTS { SERVICE ?where { ?s ?p ?o } } }", "opens no connection"),
     ],

@@ -24,6 +24,7 @@ from sgq.translator.algebra import (
     Variable,
     variables_of,
 )
+from sgq.translator.dataset import Dataset
 from sgq.translator.pins import filter_pins, with_pins
 from sgq.translator.scope import in_scope
 from sgq.translator.syntax.constant_lists import Rows
@@ -39,10 +40,17 @@ class PatternReader:
     """Collects all `triples` of the query, and the variables that it binds anywhere, as it reads."""
 
     def __init__(
-        self, terms: TermReader, read_select: Callable[[Any, bool], Select], limits: Limits, deadline: Deadline
+        self,
+        terms: TermReader,
+        read_select: Callable[[Any, bool], Select],
+        dataset: Dataset,
+        limits: Limits,
+        deadline: Deadline,
     ) -> None:
         self._terms = terms
         self._read_select = read_select
+        self._named_graphs = tuple(dict.fromkeys(dataset.named))
+        self._has_triples = dataset.has_default
         self._limits = limits
         self._deadline = deadline
         self._blank_blocks: dict[str, object] = {}
@@ -74,7 +82,8 @@ class PatternReader:
                 filters.append(self.expressions.read(part(child, "expr")))
             elif child.name == "TriplesBlock":
                 triples = self._terms.triples(parts(child, "triples"))
-                _append(elements, self._bgp(triples, block, loose))
+                bgp = self._bgp(triples, block, loose)
+                _append(elements, bgp if self._has_triples else _nothing(bgp))
                 # The variables stay bound beside the constants that replace them, as MINUS needs to share one.
                 elements += self.given_values(name for triple in triples for name in variables_of(triple))
             else:
@@ -155,10 +164,22 @@ class PatternReader:
                 group = self.group(inner, loose=False)
                 self._verbatim = outside
                 return group
-        # GRAPH matches nothing, since there are no named graphs.
-        name = self._terms.term(part(node, "term"))
-        variables = [*variables_of((name, "", "")), *in_scope(self.group(inner, loose=False))]
-        return Values(tuple(dict.fromkeys(variables)), ())
+        return self._graph(self._terms.term(part(node, "term")), inner, loose)
+
+    def _graph(self, name: Term, node: Any, loose: bool) -> Element:
+        """Every named graph of the dataset is the one that is served."""
+        outside, self._has_triples = self._has_triples, True
+        group = self.group(node, loose=loose)
+        self._has_triples = outside
+        if not isinstance(name, Variable):
+            return group if name in self._named_graphs else _nothing(group)
+        self.bound.add(name)
+        named = Group((Values((name,), tuple((each,) for each in self._named_graphs)), group))
+        return named if self._named_graphs else _nothing(named)
+
+
+def _nothing(element: Element) -> Values:
+    return Values(tuple(dict.fromkeys(in_scope(element))), ())
 
 
 def _append(elements: list[Element], element: Element) -> None:

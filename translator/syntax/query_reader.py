@@ -21,6 +21,7 @@ from sgq.translator.algebra import (
     Variable,
     variables_of,
 )
+from sgq.translator.dataset import Dataset
 from sgq.translator.preset import NO_PRESET, Preset
 from sgq.translator.scope import in_scope
 from sgq.translator.syntax.grammar import parse_tree
@@ -34,15 +35,21 @@ _MOST_DIGITS = 18
 
 def parse(text: str, limits: Limits, deadline: Deadline, *, semantic: bool, preset: Preset = NO_PRESET) -> Query:
     lexed = lex(text, limits, deadline, preset)
-    reader = _QueryReader(TermReader(lexed, preset.bindings), limits, deadline, semantic)
-    return reader.query(parse_tree(lexed, limits, deadline))
+    terms, tree = TermReader(lexed, preset.bindings), parse_tree(lexed, limits, deadline)
+    return _QueryReader(terms, preset.dataset or _dataset(terms, tree), limits, deadline, semantic).query(tree)
+
+
+def _dataset(terms: TermReader, tree: Any) -> Dataset:
+    graphs = [(kind, terms.term(name)) for clause in parts(tree, "datasetClause") for kind, name in dict.items(clause)]
+    return Dataset(*(tuple(name for each, name in graphs if each == kind) for kind in ("default", "named")))
 
 
 class _QueryReader:
-    def __init__(self, terms: TermReader, limits: Limits, deadline: Deadline, semantic: bool) -> None:
+    def __init__(self, terms: TermReader, dataset: Dataset, limits: Limits, deadline: Deadline, semantic: bool) -> None:
+        self._dataset = dataset
         self._terms = terms
         self._semantic = semantic
-        self._patterns = PatternReader(terms, self._select, limits, deadline)
+        self._patterns = PatternReader(terms, self._select, dataset, limits, deadline)
         self._expression = self._patterns.expressions.read
         self._annotations = {PSS, WHY} if semantic else set()
 
@@ -65,13 +72,12 @@ class _QueryReader:
         elif form == "ASK":
             limit = 1 if select.limit is None else min(select.limit, 1)
             select = dataclasses.replace(select, projection=(), distinct=not select.offset, limit=limit)
-        graphs = (graph for clause in parts(tree, "datasetClause") for graph in dict.values(clause))
         return Query(
             form=form,
             select=select,
             template=tuple(template),
             described=described,
-            dataset=tuple(map(terms.term, graphs)),
+            dataset=self._dataset,
             annotations=frozenset(self._annotations - self._patterns.bound),
             triples=tuple(self._patterns.triples),
             pinned=self._patterns.pinned(),

@@ -124,6 +124,8 @@ class Readings:
                 None if number != MISSING else self._by_convention(predicate, conventions.label_predicates[0], "names")
             )
         if number != MISSING:
+            if roles.is_kept(number):
+                return None
             kinds = [self._around.end(place, narrow=False).kinds for place in (subject, object)]
             if not any(each.classes for each in kinds) or self._library.fit.joins(number, *kinds):
                 return None

@@ -1,5 +1,7 @@
 """What a pattern is about, whatever its words: a class, a name, or a node that a string stands for."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from sgq.store import lookups
@@ -20,7 +22,10 @@ def is_iri(predicate: Term | PathOperation) -> bool:
 
 
 class Roles:
-    def __init__(self, library: Library, terms: TermIds) -> None:
+    """`is_kept` says whether the weighting searches a predicate as written, whatever its ends."""
+
+    def __init__(self, library: Library, terms: TermIds, is_kept: Callable[[int], bool]) -> None:
+        self.is_kept = is_kept
         self.library = library
         self.terms = terms
         self._store = library.store

@@ -1,0 +1,31 @@
+"""The dataset of a query. There is one graph, which may go by several names."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sgq.core.errors import UnsupportedQueryError
+from sgq.store.terms import Term
+
+# rdflib's SPARQLStore names this graph when it has been given none.
+_RDFLIB_DEFAULT = "urn:x-rdflib:default"
+
+
+@dataclass(frozen=True, slots=True)
+class Dataset:
+    """The graphs of FROM and FROM NAMED, or of the protocol's parameters. With none, the graph is the default."""
+
+    default: tuple[Term, ...] = ()
+    named: tuple[Term, ...] = ()
+
+    @property
+    def has_default(self) -> bool:
+        return bool(self.default or not self.named)
+
+    def check(self, served: Sequence[Term]) -> None:
+        for name in (*self.default, *self.named):
+            if name not in served and name != _RDFLIB_DEFAULT:
+                own = f", {' or '.join(f'<{each}>' for each in served)}" if served else ""
+                raise UnsupportedQueryError(
+                    f"The graph <{name[:200]}> is refused: sgq reads only the one that it serves{own}. "
+                    "Leave FROM and default-graph-uri out, or give it that name with --graph-name."
+                )
