@@ -23,7 +23,8 @@ from sgq.core.errors import (
 )
 from sgq.core.limits import Limits
 from sgq.explanation import Explanation
-from sgq.graph import Graph, open
+from sgq.graph import Graph
+from sgq.opening import open
 from sgq.result import Path, Result
 from sgq.translator.notes import Note, Replacement
 from sgq.translator.wording.finding import Match

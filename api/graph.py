@@ -3,16 +3,16 @@
 import os
 import shlex
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
+import rdflib
 from rdflib.term import Node
 
 from sgq.core.deadline import Deadline
 from sgq.core.errors import QueryError, QuerySyntaxError, SettingError
-from sgq.core.kernels import compile_kernels
 from sgq.core.limits import Limits
 from sgq.core.pace import Pace
 from sgq.core.progress import progress_bar
@@ -26,17 +26,14 @@ from sgq.engine.weighting import Weighting
 from sgq.explanation import Explanation
 from sgq.rdflib_terms import from_rdflib, to_rdflib
 from sgq.result import Result
-from sgq.sample import sample_path
-from sgq.store.adjacency import MISSING
-from sgq.store.conventions import Conventions
 from sgq.store.graph_store import GraphStore
 from sgq.translator import answers
 from sgq.translator.context import Task
 from sgq.translator.explanation import explain
-from sgq.translator.syntax.prefixes import COMMON_PREFIXES, expand
+from sgq.translator.preset import NO_PRESET, Preset
+from sgq.translator.syntax.prefixes import COMMON_PREFIXES
 from sgq.translator.wording.finding import KINDS, Match, TermKind, find
 from sgq.translator.wording.library import Library
-from sgq.translator.wording.synonym_files import read_synonyms
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -59,56 +56,18 @@ class TrainingOptions(TypedDict, total=False):
     progress: bool | None
 
 
-def open(
-    path: FilePath | None = None,
-    *,
-    vectors: FilePath | None = None,
-    synonyms: FilePath | None = None,
-    synonyms_encoding: str | None = None,
-    class_predicate: str | None = None,
-    subclass_predicate: str | None = None,
-    label_predicates: str | Sequence[str] | None = None,
-    seed: int = 0,
-    limits: Limits | None = None,
-    progress: bool | None = None,
-) -> "Graph":
-    """Open an HDT file, or the sample graph. The first open of a file indexes it into the cache.
-
-    `vectors` is a file of predicate vectors for `weights="embedding"`, and `synonyms` one of the user's own
-    words. The predicates for classes, subclasses and labels are detected unless they are given.
-    `seed` picks the samples that weights are learned from. `progress` shows or hides the progress of
-    indexing; by default it is shown on a terminal.
-    """
-    if isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**32:
-        raise SettingError(f"seed={seed} is not a seed. Choose a whole number from 0 to {2**32 - 1}.")
-    if limits is not None and not isinstance(limits, Limits):
-        raise SettingError(f"limits={limits!r} is not an sgq.Limits. Write, say, sgq.Limits(rows=1000).")
-    labels = [label_predicates] if isinstance(label_predicates, str) else label_predicates
-    conventions = Conventions(
-        class_predicate=expand(class_predicate or ""),
-        subclass_predicate=expand(subclass_predicate or ""),
-        label_predicates=tuple(map(expand, labels or ())),
-    )
-    entries = [] if synonyms is None else read_synonyms(_path(synonyms), synonyms_encoding)
-    store = GraphStore(sample_path() if path is None else _path(path), conventions, progress=progress)
-    for iri in filter(
-        None, (conventions.class_predicate, conventions.subclass_predicate, *conventions.label_predicates)
-    ):
-        if store.predicate_named(iri) == MISSING:
-            raise SettingError(
-                f"{store.path.name} has no predicate <{iri}>. Give a full IRI, or leave it to be detected."
-            )
-    embedding = None if vectors is None else _embedding(store, _path(vectors))
-    compile_kernels(progress=progress)
-    library = Library(store, entries, progress=progress)
-    return Graph(library, seed, limits or Limits(), embedding, is_sample=path is None)
-
-
 class Graph:
     """Made by `sgq.open`. It is read-only, and any number of threads may query it at once."""
 
     def __init__(
-        self, library: Library, seed: int, limits: Limits, embedding: EmbeddingWeighting | None, *, is_sample: bool
+        self,
+        library: Library,
+        seed: int,
+        limits: Limits,
+        embedding: EmbeddingWeighting | None,
+        names: tuple[str, ...],
+        *,
+        is_sample: bool,
     ) -> None:
         store = self._store = library.store
         self._library = library
@@ -118,13 +77,15 @@ class Graph:
         self._pace = Pace()
         self._clock = time.monotonic
         self.limits = limits
+        self.names = names
         self.path = store.path
+        self.title = store.path.name
 
     def __len__(self) -> int:
         return self._store.triple_count
 
     def __repr__(self) -> str:
-        return f"<sgq.Graph {self.path.name}: {len(self):,} triples>"
+        return f"<sgq.Graph {self.title}: {len(self):,} triples>"
 
     def query(self, text: str, **settings: Unpack[QuerySettings]) -> Result:
         """Answer a SPARQL query. A setting that is left out or `None` takes its default."""
@@ -159,12 +120,19 @@ class Graph:
         for piece in matching_triples(store, *ids):
             yield from zip(*(to_rdflib(store.terms_of(column)) for column in piece.T), strict=True)
 
+    def as_rdflib(self, **settings: Unpack[QuerySettings]) -> rdflib.Graph:
+        """A read-only `rdflib.Graph` over the same file, whose `query` is semantic and takes these settings."""
+        # Imported here because rdflib's plugin system imports that module first, and it needs this one.
+        from sgq.rdflib_store import rdflib_graph
+
+        return rdflib_graph(self, settings)
+
     def learn(self, *, progress: bool | None = None) -> int:
         """Learn and store the weights of the frequent predicates and classes now. Returns their number."""
         topics = self._weighting.frequent_topics()
         pool = ThreadPoolExecutor(os.cpu_count())
         try:
-            with progress_bar(f"Learning {self.path.name}", len(topics), shown=progress) as advance:
+            with progress_bar(f"Learning {self.title}", len(topics), shown=progress) as advance:
                 for _ in pool.map(self._weighting.evidence, topics):
                     advance()
         finally:
@@ -174,13 +142,27 @@ class Graph:
     def train(self, output: FilePath, **options: Unpack[TrainingOptions]) -> None:
         """What `sgq train` does. This graph then uses the vectors for `weights="embedding"`."""
         trained = train_vectors(self._store, output, **options)
-        self._embedding = _embedding(self._store, trained.path)
+        self._embedding = load_embedding(self._store, trained.path)
 
-    def _task(self, text: str, settings: Settings, output: str, arrival: float | None = None) -> Task:
+    def close(self) -> None:
+        """Drop the learning that time bounds left for the background, so that it does not delay the program's end."""
+        self._weighting.drop_background()
+
+    def _task(
+        self,
+        text: str,
+        settings: Settings,
+        output: str,
+        *,
+        arrival: float | None = None,
+        limits: Limits | None = None,
+        preset: Preset = NO_PRESET,
+    ) -> Task:
         """Also for the endpoint and the command, which write terms out without making rdflib's of them."""
+        limits = limits or self.limits
         deadline = Deadline(
             settings.timeout,
-            self.limits.memory_bytes,
+            limits.memory_bytes,
             time_bound_ms=settings.time_bound_ms,
             clock=self._clock,
             arrival=arrival,
@@ -192,10 +174,12 @@ class Graph:
             deadline=deadline,
             output=output,
             store=self._store,
+            graph_names=self.names,
             weighting=self._weighting_for(settings),
             library=self._library,
-            limits=self.limits,
+            limits=limits,
             pace=self._pace,
+            preset=preset,
         )
 
     def _weighting_for(self, settings: Settings) -> Weighting:
@@ -210,11 +194,11 @@ class Graph:
         return self._embedding
 
 
-def _embedding(store: GraphStore, path: Path) -> EmbeddingWeighting:
+def load_embedding(store: GraphStore, path: Path) -> EmbeddingWeighting:
     return EmbeddingWeighting(store, load_vectors(path, store, COMMON_PREFIXES))
 
 
-def _path(path: FilePath) -> Path:
+def file_path(path: FilePath) -> Path:
     return Path(os.path.expanduser(os.fsdecode(path)))
 
 

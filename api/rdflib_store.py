@@ -1,6 +1,5 @@
 """An sgq graph as a read-only rdflib store, which is also rdflib's store plugin `sgq`."""
 
-import dataclasses
 import os
 from collections.abc import Iterator, Mapping
 from typing import Any, NoReturn
@@ -104,8 +103,8 @@ class Store(rdflib.store.Store):
                 if term is not None
             },
         )
-        task = self._graph._task(query, Settings.of({**self._settings, **settings}), "python")
-        return Result(answers.answer(dataclasses.replace(task, preset=preset)))
+        task = self._graph._task(query, Settings.of({**self._settings, **settings}), "python", preset=preset)
+        return Result(answers.answer(task))
 
     def bind(self, prefix: str, namespace: rdflib.URIRef, override: bool = True) -> None:
         self._prefixes.bind(prefix, namespace, override)

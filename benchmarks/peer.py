@@ -8,7 +8,7 @@ import pyoxigraph
 
 import sgq
 from sgq.engine.triple_patterns import matching_triples
-from sgq.formats import n_triples_term
+from sgq.escaping import n_triples_term
 
 
 def export(graph: sgq.Graph, path: Path) -> None:

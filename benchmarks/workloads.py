@@ -37,11 +37,17 @@ def questions(workload: str) -> list[dict[str, Any]]:
 
 
 @contextmanager
-def server(graph: str, *flags: str) -> Iterator[str]:
-    """Yields the URL of a server on loopback."""
-    command = [Path(sys.executable).with_name("sgq"), "serve", graph_path(graph), "--port", "0", *flags]
+def server_process(graph: str, *flags: str) -> Iterator[tuple[str, int]]:
+    """Yields the URL of a server on loopback, and its process id."""
+    command = [Path(sys.executable).with_name("sgq"), "serve", graph_path(graph), "--port", "0", "--quiet", *flags]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
-            yield next(found[0] for line in process.stderr if (found := re.search(r"http://\S+", line)))
+            yield next(found[0] for line in process.stderr if (found := re.search(r"http://\S+", line))), process.pid
         finally:
             process.terminate()
+
+
+@contextmanager
+def server(graph: str, *flags: str) -> Iterator[str]:
+    with server_process(graph, *flags) as (url, _):
+        yield url

@@ -3,12 +3,12 @@
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Annotated, Any
 
 import orjson
 import typer
 
-import sgq
 from sgq.cli import options
 from sgq.cli.query_text import read_query
 from sgq.cli.table import printable, table_lines
@@ -20,6 +20,10 @@ from sgq.translator import answers, explanation
 from sgq.translator.answers import Answer
 from sgq.translator.context import Task
 
+_Encoding = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The query file's encoding, if it is not Unicode.", show_default=False),
+]
 _FORMATS = ("table", *RESULT_FORMATS, *GRAPH_FORMATS)
 _EXPLANATIONS: Mapping[str, Callable[[Explanation], str]] = {
     "text": lambda report: "".join(printable(line) + "\n" for line in report.lines()),
@@ -29,8 +33,8 @@ _EXPLANATIONS: Mapping[str, Callable[[Explanation], str]] = {
 }
 
 
+@options.with_flags(options.SETTINGS, options.OPENING, options.LIMITS)
 def query(
-    context: typer.Context,
     query: options.Query,
     graph: options.GraphFlag = None,
     format: Annotated[
@@ -40,25 +44,12 @@ def query(
         ),
     ] = None,
     live: Annotated[bool, typer.Option("--live", help="Show the best rows so far while the search runs.")] = False,
-    mode: options.Mode = None,
-    weights: options.Weights = None,
-    tau: options.Tau = None,
-    hops: options.Hops = None,
-    k: options.K = None,
-    time_bound_ms: options.TimeBound = None,
-    timeout: options.Timeout = None,
-    vectors: options.Vectors = None,
-    synonyms: options.Synonyms = None,
-    synonyms_encoding: options.SynonymsEncoding = None,
-    class_predicate: options.ClassPredicate = None,
-    subclass_predicate: options.SubclassPredicate = None,
-    label_predicates: options.LabelPredicates = None,
-    encoding: options.Encoding = None,
-    seed: options.Seed = 0,
+    encoding: _Encoding = None,
+    **flags: Any,
 ) -> None:
     """Answer one query."""
     name = _format(format, _FORMATS) or ("table" if sys.stdout.isatty() else None)
-    task = _task(context.params, name or "tsv")
+    task = _task(query, encoding, graph, flags, name or "tsv")
     if live and sys.stderr.isatty():
         # Imported here because rich's display is slow to load.
         from sgq.cli.live import watch
@@ -71,33 +62,21 @@ def query(
     for note in answer.notes:
         say(f"note: {note}")
     if not answer.complete:
-        say(f"note: The time bound of {time_bound_ms} ms cut the search, so rows may be missing.")
+        say(f"note: The time bound of {flags['time_bound_ms']} ms cut the search, so rows may be missing.")
 
 
+@options.with_flags(options.SETTINGS, options.OPENING, options.LIMITS)
 def explain(
-    context: typer.Context,
     query: options.Query,
     graph: options.GraphFlag = None,
     format: Annotated[str, typer.Option("--format", "-f", help=f"{', '.join(_EXPLANATIONS)}.")] = "text",
-    mode: options.Mode = None,
-    weights: options.Weights = None,
-    tau: options.Tau = None,
-    hops: options.Hops = None,
-    k: options.K = None,
-    time_bound_ms: options.TimeBound = None,
-    timeout: options.Timeout = None,
-    vectors: options.Vectors = None,
-    synonyms: options.Synonyms = None,
-    synonyms_encoding: options.SynonymsEncoding = None,
-    class_predicate: options.ClassPredicate = None,
-    subclass_predicate: options.SubclassPredicate = None,
-    label_predicates: options.LabelPredicates = None,
-    encoding: options.Encoding = None,
-    seed: options.Seed = 0,
+    encoding: _Encoding = None,
+    **flags: Any,
 ) -> None:
     """Run a query and show how it was answered, or draw its query graph."""
     write = _EXPLANATIONS[_format(format, _EXPLANATIONS) or "text"]
-    sys.stdout.buffer.write(write(Explanation(explanation.explain(_task(context.params, "text")))).encode())
+    report = explanation.explain(_task(query, encoding, graph, flags, "text"))
+    sys.stdout.buffer.write(write(Explanation(report)).encode())
     sys.stdout.flush()
 
 
@@ -105,10 +84,10 @@ def say(message: str) -> None:
     print(f"sgq: {printable(message)}", file=sys.stderr)
 
 
-def _task(flags: Mapping[str, Any], output: str) -> Task:
+def _task(query: str, encoding: str | None, graph: Path | None, flags: options.Flags, output: str) -> Task:
     checked = settings.Settings.of({name: flags[name] for name in settings.NAMES})
-    text = read_query(flags["query"], flags["encoding"], sgq.Limits())
-    return options.open_graph(flags)._task(text, checked, output)
+    text = read_query(query, encoding, options.limits_of(flags))
+    return options.open_graph(graph, flags)._task(text, checked, output)
 
 
 def _format(name: str | None, valid: Iterable[str]) -> str | None:

@@ -13,22 +13,18 @@ from sgq.cli.table import aligned, printable
 from sgq.translator.syntax.prefixes import shorten
 
 
+@options.with_flags(options.WORDS, options.CONVENTIONS)
 def find(
-    context: typer.Context,
     text: Annotated[str, typer.Argument(help="A word, a name, or the start of one.")],
     graph: options.GraphFlag = None,
     kind: Annotated[str | None, typer.Option(help="class, predicate or node.", show_default=False)] = None,
     limit: Annotated[int, typer.Option(help="At most this many of each kind.")] = 10,
     json: Annotated[bool, typer.Option("--json", help="Write JSON, with full IRIs.")] = False,
-    synonyms: options.Synonyms = None,
-    synonyms_encoding: options.SynonymsEncoding = None,
-    class_predicate: options.ClassPredicate = None,
-    subclass_predicate: options.SubclassPredicate = None,
-    label_predicates: options.LabelPredicates = None,
+    **flags: Any,
 ) -> None:
     """List the classes, predicates and nodes that a word matches."""
     given: dict[str, Any] = {"kind": kind, "limit": limit}
-    matches = options.open_graph(context.params).find(text, **given)
+    matches = options.open_graph(graph, flags).find(text, **given)
     if json:
         sys.stdout.buffer.write(orjson.dumps({"matches": matches}, option=orjson.OPT_APPEND_NEWLINE))
     elif matches:

@@ -3,13 +3,14 @@
 import logging
 import os
 import sys
-from typing import Annotated
+from typing import Any
 
 import typer
 
 from sgq.cli import options
 from sgq.cli.asking import explain, query, say
 from sgq.cli.find import find
+from sgq.cli.serve import serve
 from sgq.cli.train import train
 from sgq.core.errors import QueryTimeoutError, SgqError
 
@@ -23,28 +24,7 @@ app = typer.Typer(
 )
 
 
-@app.command()
-def serve(
-    context: typer.Context,
-    graph: options.GraphArgument = None,
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
-    vectors: options.Vectors = None,
-    synonyms: options.Synonyms = None,
-    synonyms_encoding: options.SynonymsEncoding = None,
-    class_predicate: options.ClassPredicate = None,
-    subclass_predicate: options.SubclassPredicate = None,
-    label_predicates: options.LabelPredicates = None,
-    seed: options.Seed = 0,
-) -> None:
-    """Serve a graph as a SPARQL endpoint."""
-    # Imported here because the web framework takes longer to load than most queries take to run.
-    from sgq.endpoint.server import serve as run_server
-
-    opened = options.open_graph(context.params, progress=True)
-    run_server(opened, host, port)
-
-
+app.command()(serve)
 app.command()(query)
 app.command()(explain)
 app.command()(find)
@@ -52,20 +32,12 @@ app.command()(train)
 
 
 @app.command()
-def index(
-    context: typer.Context,
-    graph: options.GraphArgument = None,
-    class_predicate: options.ClassPredicate = None,
-    subclass_predicate: options.SubclassPredicate = None,
-    label_predicates: options.LabelPredicates = None,
-    seed: options.Seed = 0,
-) -> None:
+@options.with_flags(options.CONVENTIONS, options.SEED)
+def index(graph: options.GraphArgument = None, **flags: Any) -> None:
     """Index a graph and learn its frequent predicates ahead, so that first queries are quick."""
-    opened = options.open_graph(context.params, progress=True)
+    opened = options.open_graph(graph, flags, progress=True)
     count = opened.learn(progress=True)
-    print(
-        f"{opened.path.name}: {len(opened):,} triples indexed, {count:,} combinations of predicate and classes learned."
-    )
+    print(f"{opened.title}: {len(opened):,} triples indexed, {count:,} combinations of predicate and classes learned.")
 
 
 def main() -> None:

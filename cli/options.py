@@ -1,56 +1,94 @@
 """The arguments and flags that several commands share."""
 
-from collections.abc import Mapping
+import inspect
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeAlias, TypeVar
 
 import typer
 
 import sgq
+from sgq.core.limits import NAMES as LIMIT_NAMES
+from sgq.core.limits import read_limits
+
+Command = TypeVar("Command", bound=Callable[..., None])
+Flags: TypeAlias = Mapping[str, Any]
 
 _GRAPH_HELP = "An HDT file. Without one, the sample graph."
 
-
-def _text(*flags: str, metavar: str, help: str) -> Any:
-    """Settings are read as text, so that a bad one gets the same message as over HTTP and in Python."""
-    return typer.Option(*flags, metavar=metavar, help=help, show_default=False)
-
-
 GraphArgument = Annotated[Path | None, typer.Argument(help=_GRAPH_HELP, show_default=False)]
 GraphFlag = Annotated[Path | None, typer.Option("--graph", "-g", help=_GRAPH_HELP, show_default=False)]
-Vectors = Annotated[
-    Path | None, typer.Option(help="Predicate vectors for --weights embedding; see sgq train.", show_default=False)
-]
-Seed = Annotated[int, typer.Option(help="Picks the samples that weights are learned from.")]
-Synonyms = Annotated[Path | None, typer.Option(help="Your own words: CSV, TSV or SKOS.", show_default=False)]
-SynonymsEncoding = Annotated[str | None, _text(metavar="NAME", help="That file's encoding, if it is not Unicode.")]
-ClassPredicate = Annotated[str | None, _text(metavar="IRI", help="The predicate for classes, if it is not detected.")]
-SubclassPredicate = Annotated[str | None, _text(metavar="IRI", help="The same for subclasses.")]
-LabelPredicates = Annotated[
-    list[str] | None, _text("--label-predicate", metavar="IRI", help="The same for labels. Repeatable.")
-]
-
 Query = Annotated[str, typer.Argument(metavar="QUERY_OR_FILE", help="SPARQL text, a file, or - for standard input.")]
-Encoding = Annotated[str | None, _text(metavar="NAME", help="The query file's encoding, if it is not Unicode.")]
-Mode = Annotated[str | None, _text("--mode", metavar="MODE", help="semantic (the default) or exact.")]
-Weights = Annotated[str | None, _text(metavar="NAME", help="learned (the default) or embedding.")]
-Tau = Annotated[str | None, _text(metavar="0..1", help="The least pss of a path. Default: 0.68, or 0.8 for embedding.")]
-Hops = Annotated[str | None, _text(metavar="1..5", help="The longest path. Default: 3, or 4 for embedding.")]
-K = Annotated[str | None, _text("--k", "-k", metavar="N", help="At most this many rows.")]
-TimeBound = Annotated[str | None, _text(metavar="MS", help="Return the best rows found within this time.")]
-Timeout = Annotated[str | None, _text(metavar="SECONDS", help="Give up after this long. Default: 60.")]
-
-_OPENING = (
-    "vectors",
-    "synonyms",
-    "synonyms_encoding",
-    "class_predicate",
-    "subclass_predicate",
-    "label_predicates",
-    "seed",
-)
 
 
-def open_graph(flags: Mapping[str, Any], *, progress: bool | None = None) -> sgq.Graph:
+def _flag(panel: str, metavar: str, help: str, *names: str, kind: Any = str) -> Any:
+    """Most are read as text, so that a bad one gets the same message as over HTTP and in Python."""
+    option = typer.Option(*names, metavar=metavar, help=help, show_default=False, rich_help_panel=panel)
+    return Annotated[kind | None, option]
+
+
+CONVENTIONS: Flags = {
+    "class_predicate": _flag("The graph", "IRI", "The predicate for classes, if it is not detected."),
+    "subclass_predicate": _flag("The graph", "IRI", "The same for subclasses."),
+    "label_predicates": _flag(
+        "The graph", "IRI", "The same for labels. Repeatable.", "--label-predicate", kind=list[str]
+    ),
+}
+WORDS: Flags = {
+    "synonyms": _flag("The graph", "FILE", "Your own words: CSV, TSV or SKOS.", kind=Path),
+    "synonyms_encoding": _flag("The graph", "NAME", "That file's encoding, if it is not Unicode."),
+}
+SEED: Flags = {"seed": _flag("The graph", "N", "Picks the samples that weights are learned from.", kind=int)}
+OPENING: Flags = {
+    "names": _flag("The graph", "IRI", "A name for FROM to call it by. Repeatable.", "--graph-name", kind=list[str]),
+    "vectors": _flag("The graph", "FILE", "Predicate vectors for --weights embedding; see sgq train.", kind=Path),
+    **WORDS,
+    **CONVENTIONS,
+    **SEED,
+}
+SETTINGS: Flags = {
+    "mode": _flag("Settings", "MODE", "semantic (the default) or exact.", "--mode"),
+    "weights": _flag("Settings", "NAME", "learned (the default) or embedding."),
+    "tau": _flag("Settings", "0..1", "The least pss of a path. Default: 0.68, or 0.8 for embedding."),
+    "hops": _flag("Settings", "1..5", "The longest path. Default: 3, or 4 for embedding."),
+    "k": _flag("Settings", "N", "At most this many rows.", "--k", "-k"),
+    "time_bound_ms": _flag("Settings", "MS", "Return the best rows found within this time."),
+    "timeout": _flag("Settings", "SECONDS", "Give up after this long. Default: 60."),
+}
+LIMITS: Flags = {
+    "max_query_bytes": _flag("Limits", "SIZE", "The longest query. Default: 256KB."),
+    "max_patterns": _flag("Limits", "N", "Triple patterns in a query. Default: 500."),
+    "max_nesting": _flag("Limits", "N", "Depth of brackets. Default: 50."),
+    "max_union_branches": _flag("Limits", "N", "Combinations of UNION branches. Default: 1024."),
+    "max_rows": _flag("Limits", "N", "Rows in a result. Default: 10 million."),
+    "max_memory": _flag("Limits", "SIZE", "Memory for one query. Default: 2GB."),
+    "max_regex_ms": _flag("Limits", "MS", "Time for one regular expression on one value. Default: 1000."),
+}
+
+
+def with_flags(*groups: Flags) -> Callable[[Command], Command]:
+    """Gives a command these flags in place of its `**flags`, where it receives them."""
+
+    def add(command: Command) -> Command:
+        signature = inspect.signature(command)
+        added = {name: annotation for group in groups for name, annotation in group.items()}
+        own = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+        more = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+            for name, annotation in added.items()
+        ]
+        command.__dict__["__signature__"] = signature.replace(parameters=[*own, *more])
+        command.__annotations__.update(added)
+        return command
+
+    return add
+
+
+def limits_of(flags: Flags) -> sgq.Limits:
+    return read_limits({name: flags.get(name) for name in LIMIT_NAMES})
+
+
+def open_graph(graph: Path | None, flags: Flags, *, progress: bool | None = None) -> sgq.Graph:
     """Opens the graph with those of the flags above that the command has."""
-    return sgq.open(flags["graph"], progress=progress, **{name: flags[name] for name in _OPENING if name in flags})
+    given = {name: flags[name] for name in OPENING if flags.get(name) is not None}
+    return sgq.open(graph, limits=limits_of(flags), progress=progress, **given)

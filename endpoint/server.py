@@ -1,74 +1,152 @@
 """Runs the app on uvicorn."""
 
 import asyncio
+import contextlib
 import gc
 import logging
+import os
+import signal
 import socket
 import sys
+from types import FrameType
 
 import uvicorn
-from fastapi.concurrency import run_in_threadpool
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
-from sgq.core.deadline import Deadline
 from sgq.core.errors import SettingError
-from sgq.endpoint.app import create_app
-from sgq.endpoint.protocol import largest_request
+from sgq.endpoint.app import app_for
+from sgq.endpoint.options import ServerOptions
+from sgq.endpoint.protocol import largest_request, too_long
+from sgq.endpoint.query_log import logging_to_standard_error
+from sgq.endpoint.service import Service
+from sgq.endpoint.workers import supervise
 from sgq.graph import Graph
 
+# After SIGTERM, running queries get this long to finish. Container runtimes wait 10 seconds before they kill.
 _GRACE_SECONDS = 5
+_BACKLOG = 2048
+# Longer than the 60 seconds that load balancers keep an idle connection, so that they are the ones to close it.
+_KEEP_ALIVE_SECONDS = 75
+# A short query gives up the GIL at each of its many kernel calls. Beside a slow one, it waits this long each time.
+_SWITCH_SECONDS = 0.0002
 
 
-def serve(graph: Graph, host: str, port: int) -> None:
-    """Port 0 takes any free one. The address is printed once the server is ready."""
-    running: set[Deadline] = set()
+def serve(
+    graph: Graph, host: str, port: int, options: ServerOptions | None = None, *, workers: int = 1, quiet: bool = False
+) -> None:
+    """Until SIGTERM, or SIGINT, which raises `KeyboardInterrupt`. Port 0 takes any free one."""
+    service = Service(graph, options or ServerOptions(), workers)
     config = uvicorn.Config(
-        create_app(graph, running),
-        log_level="warning",
+        app_for(service),
+        log_level="error",
         lifespan="off",
-        http="h11",
+        http=_protocol_for(service),
+        ws="none",
+        # asyncio accepts this many connections at a time, and with more one worker would take a whole burst.
+        backlog=1,
         h11_max_incomplete_event_size=largest_request(graph.limits),
-        timeout_graceful_shutdown=_GRACE_SECONDS,
+        timeout_keep_alive=_KEEP_ALIVE_SECONDS,
+        timeout_graceful_shutdown=_GRACE_SECONDS + 1,
     )
-    logging.getLogger("uvicorn.error").addFilter(_is_no_cancellation)
-    with _listening(host, port, config.backlog) as listener:
-        address = f"[{host}]" if ":" in host else host
-        url = f"http://{address}:{listener.getsockname()[1]}/sparql"
-        greeting = f"Serving {graph.path.name} ({len(graph):,} triples) at {url}"
-        _Server(config, greeting, running).run([listener])
+    config.load()
+    logging.getLogger("uvicorn.error").addFilter(_is_unexpected)
+    with _listening(host, port) as listener:
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        # Otherwise each full collection would walk every loaded module, and pause a query for 50 ms.
+        gc.collect()
+        gc.freeze()
+        url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        greeting = f"Serving {graph.title} ({len(graph):,} triples) at {url}/sparql\nTry it in a browser: {url}/"
+        parent = os.getpid() if workers > 1 else None
+
+        def work(number: int) -> int:
+            service.metrics.become_worker(number)
+            server = _Server(config, service, parent, greeting if workers == 1 else None)
+            with contextlib.nullcontext() if quiet else logging_to_standard_error():
+                server.run([listener])
+            graph.close()
+            return server.stopped_by
+
+        if workers == 1:
+            stopped_by = work(0)
+        else:
+            stopped_by = supervise(workers, work, lambda: print(greeting, file=sys.stderr, flush=True))
+    if stopped_by == signal.SIGINT:
+        raise KeyboardInterrupt
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, config: uvicorn.Config, greeting: str, running: set[Deadline]) -> None:
+    def __init__(self, config: uvicorn.Config, service: Service, parent: int | None, greeting: str | None) -> None:
         super().__init__(config)
+        self._service = service
+        self._parent = parent
         self._greeting = greeting
-        self._running = running
+        self.stopped_by: int = signal.SIGTERM
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
-        # The first call imports anyio's backend, which must not count against a query's time bound.
-        await run_in_threadpool(gc.collect)
-        # Otherwise each full collection would walk every loaded module, and pause a query for 50 ms.
-        gc.freeze()
-        print(self._greeting, file=sys.stderr, flush=True)
+        for listener in sockets or ():
+            listener.listen(_BACKLOG)
+        if self._greeting:
+            print(self._greeting, file=sys.stderr, flush=True)
+
+    async def on_tick(self, counter: int) -> bool:
+        is_orphan = self._parent is not None and os.getppid() != self._parent
+        return await super().on_tick(counter) or is_orphan
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        self.stopped_by, self.should_exit = sig, True
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        """Running queries are told to stop, so their clients get a 503 and nobody waits for them."""
-        for deadline in self._running:
-            deadline.cancel()
+        """Queries that are still running after the grace period, or at once on SIGINT, end with a 503."""
+        grace = _GRACE_SECONDS if self.stopped_by == signal.SIGTERM else 0
+        asyncio.get_running_loop().call_later(grace, self._service.admission.close)
         await super().shutdown(sockets)
 
 
-def _is_no_cancellation(record: logging.LogRecord) -> bool:
-    """uvicorn logs a traceback for each response that it cuts off as it stops."""
-    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
+def _protocol_for(service: Service) -> type[asyncio.Protocol]:
+    limits = service.graph.limits
+
+    class Protocol(H11Protocol):
+        def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+            super().connection_made(transport)
+            self._expect_request()
+
+        def on_response_complete(self) -> None:
+            self._overdue.cancel()
+            self._expect_request()
+            super().on_response_complete()
+
+        def connection_lost(self, exc: Exception | None) -> None:
+            self._overdue.cancel()
+            super().connection_lost(exc)
+
+        def send_400_response(self, msg: str) -> None:
+            is_long = len(self.conn.trailing_data[0]) > largest_request(limits)
+            super().send_400_response(f"{too_long(limits, 414) if is_long else msg}\n")
+
+        def _expect_request(self) -> None:
+            """uvicorn would wait for ever for the rest of a request's headers."""
+            before = self.cycle
+            self._overdue = self.loop.call_later(
+                _KEEP_ALIVE_SECONDS + 5, lambda: self.transport.close() if self.cycle is before else None
+            )
+
+    return Protocol
 
 
-def _listening(host: str, port: int, backlog: int) -> socket.socket:
+def _is_unexpected(record: logging.LogRecord) -> bool:
+    """uvicorn reports each response that is cut off on purpose. The query's own line says why."""
+    is_cancellation = record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError)
+    return not is_cancellation and "without completing response" not in str(record.msg)
+
+
+def _listening(host: str, port: int) -> socket.socket:
     listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, proto=socket.IPPROTO_TCP)
     try:
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         listener.bind((host, port))
-        listener.listen(backlog)
+        listener.listen(_BACKLOG)
     except (OSError, TypeError) as error:
         listener.close()
         cause = getattr(error, "strerror", None) or error

@@ -6,9 +6,11 @@ import pyoxigraph
 import pytest
 import rdflib
 from graphs import EX, ask
+from hypothesis import given
+from hypothesis import strategies as st
 
-from sgq.formats import GRAPH_FORMATS
-from sgq.store.rdf_text import parse_triples, spelled
+from sgq.formats import GRAPH_FORMATS, GRAPH_WRITERS
+from sgq.store.rdf_text import spelled
 from sgq.store.terms import XSD, literal
 
 TEXTS = [
@@ -63,7 +65,23 @@ def test_csv_holds_the_text_of_each_term(awkward):
 @pytest.mark.parametrize("name", GRAPH_FORMATS)
 def test_a_graph_is_read_back_with_the_same_terms(awkward, name):
     written = b"".join(GRAPH_FORMATS[name].write(ask(awkward, "CONSTRUCT WHERE { ?s :p ?o }")._answer))
-    assert [triple[2] for triple in sorted(parse_triples(written))] == TERMS
+    syntax = pyoxigraph.RdfFormat.from_media_type(GRAPH_FORMATS[name].media_types[0])
+    *read, blank = (
+        term for _, term in sorted((q.subject.value, spelled(q.object)) for q in pyoxigraph.parse(written, syntax))
+    )
+    assert (read, blank[:2]) == (TERMS[:-1], "_:")
+
+
+NAMES = st.text("ab1._-:/#%é~", max_size=5).map(lambda name: EX + name.replace("%", "%20").replace("#", ""))
+OBJECTS = NAMES | st.builds(literal, st.text(st.characters(min_codepoint=32, max_codepoint=0xD7FF) | st.just("\r")))
+
+
+@pytest.mark.parametrize("name", GRAPH_WRITERS)
+@given(st.lists(st.lists(st.tuples(NAMES, NAMES.map(lambda iri: iri + "p"), OBJECTS), max_size=4), max_size=3))
+def test_any_blocks_of_triples_are_read_back(name, blocks):
+    written = b"".join(GRAPH_WRITERS[name](blocks, {"": EX, "a": EX + "a/"}))
+    quads = pyoxigraph.parse(written, pyoxigraph.RdfFormat.from_media_type(GRAPH_FORMATS[name].media_types[0]))
+    assert {tuple(map(spelled, quad.triple)) for quad in quads} == {triple for block in blocks for triple in block}
 
 
 def test_a_control_character_leaves_xml_well_formed(graph_from):

@@ -1,15 +1,12 @@
 import io
 import json
-import signal
 
 import httpx
 import pytest
 import rdflib
-from processes import PATIENCE, serving
-from SPARQLWrapper import GET, JSON, POST, SPARQLWrapper
+from processes import ENDLESS, PATIENCE
 
 GERMAN_CARS = "SELECT ?car ?pss ?why { ?car a dbo:Automobile ; dbo:assembly dbr:Germany }"
-ENDLESS = "ASK { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i FILTER (CONCAT(?c, ?f, ?i) = '') }"
 DIRECT = {"Content-Type": "application/sparql-query"}
 MEDIA_TYPES = {
     "json": "application/sparql-results+json",
@@ -17,20 +14,6 @@ MEDIA_TYPES = {
     "csv": "text/csv",
     "tsv": "text/tab-separated-values",
 }
-
-
-@pytest.fixture(scope="module")
-def server():
-    with serving() as server:
-        yield server
-        # Nothing that a test here sent may leave a trace in the log.
-        assert server.stop(signal.SIGINT) == (130, "")
-
-
-@pytest.fixture(scope="module")
-def client(server):
-    with httpx.Client(base_url=server.root, trust_env=False, timeout=PATIENCE) as client:
-        yield client
 
 
 def get(client, query, route="/sparql", accept="*/*", **settings):
@@ -81,30 +64,6 @@ def test_each_format_is_served_under_its_media_type(client, sample, name, media_
     ]
 
 
-@pytest.mark.parametrize(
-    ("accept", "name"),
-    [("", "json"), ("text/html", "json"), ("nonsense;;q=x", "json"), ("*/*;q=0.1, text/csv;q=0.9", "csv")],
-)
-def test_accept_picks_the_best_format_or_else_json(client, accept, name):
-    assert get(client, "ASK {}", accept=accept).headers["Content-Type"].startswith(MEDIA_TYPES[name])
-
-
-def test_a_graph_is_served_as_turtle(client, sample):
-    response = get(client, "DESCRIBE dbr:Wolfsburg")
-    assert response.headers["Content-Type"].startswith("text/turtle")
-    assert set(rdflib.Graph().parse(data=response.text)) == set(sample.query("DESCRIBE dbr:Wolfsburg"))
-
-
-@pytest.mark.parametrize("method", [GET, POST])
-def test_sparqlwrapper_gets_the_ranked_cars(server, sample, method, monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    wrapper = SPARQLWrapper(server.root + "/sparql", returnFormat=JSON)
-    wrapper.setMethod(method)
-    wrapper.setQuery(GERMAN_CARS)
-    found = wrapper.queryAndConvert()["results"]["bindings"]
-    assert [row["car"]["value"] for row in found] == [str(row.car) for row in sample.query(GERMAN_CARS)]
-
-
 def test_unknown_terms_are_noted_in_a_header_whatever_they_hold(client):
     response = get(client, r'SELECT * { ?car dbo:madeIn "Köln\r\n日本" }', mode="exact")
     assert bindings(response) == []
@@ -133,6 +92,11 @@ BAD_REQUESTS = {
     "nesting": ({"data": {"query": "ASK " + "{" * 2000 + "}" * 2000}}, 400, "nest"),
     "json": ({"json": {"query": "ASK {}"}}, 415, "application/sparql-query"),
     "size": ({"content": "#" * 810_000, "headers": DIRECT}, 413, "longer than the limit"),
+    "update-as-query": ({"data": {"query": "DROP ALL"}}, 400, "read-only"),
+    "other-graph": ({"data": {"query": "ASK {}", "default-graph-uri": "http://example.org/"}}, 400, "--graph-name"),
+    "format": ({"data": {"query": "ASK {}", "format": "yaml"}}, 400, "Choose from json, xml"),
+    "accept": ({"data": {"query": "ASK {}"}, "headers": {"Accept": "image/png"}}, 406, "text/csv"),
+    "parameters": ({"data": {"query": "ASK {}", "x": ["1"] * 1000}}, 400, "limit of 1,000 parameters"),
     "timeout": ({"data": {"query": ENDLESS, "timeout": "0.05"}}, 503, "timeout of 0.05 s"),
 }
 
@@ -200,3 +164,47 @@ def test_find_lists_matches_as_json(client):
     (match,) = client.get("/find", params={"text": "Ital", "kind": "node", "limit": 1}).json()["matches"]
     assert (match["iri"], match["label"]) == ("http://dbpedia.org/resource/Italy", "Italy")
     assert [client.get("/find", params=bad).status_code for bad in ({}, {"text": "a", "limit": "x"})] == [400, 400]
+
+
+def test_what_public_endpoints_forms_send_is_accepted(client):
+    sent = {"default-graph-uri": "", "format": "text/html", "timeout": "0", "debug": "on", "run": " Run Query "}
+    assert len(bindings(get(client, GERMAN_CARS, k=2, **sent))) == 2
+    assert client.get("/sparql/?query=ASK{}&junk=%FF&timeout=30000").json()["boolean"] is True
+
+
+def test_a_query_file_with_a_byte_order_mark_can_be_posted(client):
+    assert client.post("/sparql", content="\ufeffASK {\r\n}".encode(), headers=DIRECT).json()["boolean"] is True
+
+
+@pytest.mark.parametrize("method", ["PUT", "DELETE", "PATCH"])
+def test_a_method_that_would_write_is_refused_as_read_only(client, method):
+    response = client.request(method, "/sparql?default")
+    assert (response.status_code, "read-only" in response.text, "POST" in response.headers["Allow"]) == (
+        405,
+        True,
+        True,
+    )
+
+
+def test_the_served_graph_can_be_named_in_from_and_in_the_parameters(client):
+    expected = bindings(get(client, GERMAN_CARS))
+    assert bindings(get(client, GERMAN_CARS.replace("{", "FROM <urn:sgq:sample> {"))) == expected
+    assert bindings(get(client, GERMAN_CARS, **{"default-graph-uri": "urn:sgq:sample"})) == expected
+
+
+@pytest.mark.parametrize(("offered", "used"), [("gzip, br", "gzip"), ("gzip;q=0", None), ("identity", None)])
+def test_an_answer_is_compressed_if_the_client_allows_it(client, sample, offered, used):
+    response = client.get("/sparql", params={"query": GERMAN_CARS}, headers={"Accept-Encoding": offered})
+    assert response.headers.get("Content-Encoding") == used
+    assert response.content == sample.query(GERMAN_CARS).serialize(format="json")
+
+
+def test_a_page_on_another_site_may_ask_and_read_our_headers_and_errors(client):
+    origin = {"Origin": "https://example.org"}
+    asked = {"Access-Control-Request-Method": "POST", "Access-Control-Request-Headers": "authorization,content-type"}
+    preflight = client.options("/sparql", headers=origin | asked).raise_for_status()
+    assert preflight.headers["Access-Control-Allow-Headers"] == "authorization,content-type"
+    for query in ("ASK {}", "ASK {"):
+        headers = client.post("/sparql", content=query, headers=origin | DIRECT).headers
+        assert headers["Access-Control-Allow-Origin"] == "*"
+        assert {"SGQ-Complete", "SGQ-Notes"} <= set(headers["Access-Control-Expose-Headers"].split(", "))

@@ -9,12 +9,17 @@ import struct
 import subprocess
 import sys
 import termios
+import time
 from dataclasses import dataclass
 from pathlib import Path
+
+import httpx
+from prometheus_client.parser import text_string_to_metric_families
 
 SGQ = str(Path(sys.executable).with_name("sgq"))
 # Long enough to compile every kernel on a busy machine. It only keeps a broken run from hanging.
 PATIENCE = 300
+ENDLESS = "ASK { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i FILTER (CONCAT(STR(?c), STR(?f), STR(?i)) = 'x') }"
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,28 @@ class Server:
     def stop(self, signal):
         """The exit status, and what the server wrote after its address."""
         self.process.send_signal(signal)
-        return self.process.wait(PATIENCE), self.process.stderr.read()
+        said = self.process.stderr.read()
+        return self.process.wait(PATIENCE), said
+
+    def client(self, **options):
+        return httpx.Client(base_url=self.root, trust_env=False, timeout=PATIENCE, **options)
+
+    def metric(self, name, **labels):
+        with self.client() as client:
+            families = text_string_to_metric_families(client.get("/metrics").text)
+        samples = (each for family in families for each in family.samples)
+        return next(each.value for each in samples if (each.name, each.labels) == (name, labels))
+
+    def until(self, name, value, **labels):
+        """Waits for a metric to reach a value."""
+        eventually(lambda: self.metric(name, **labels) == value)
+
+
+def eventually(condition):
+    end = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < end, "The condition never came true."
+        time.sleep(0.02)
 
 
 @contextlib.contextmanager
@@ -35,7 +61,7 @@ def serving(*arguments, command=SGQ, **options):
     with subprocess.Popen(line, stderr=subprocess.PIPE, text=True, **options) as process:
         try:
             said = ""
-            while not (found := re.search(r"(http://127\.0\.0\.1:(\d+))/sparql\n", said)):
+            while not (found := re.search(r"(http://127\.0\.0\.1:(\d+))/sparql\n.*\n", said)):
                 more = process.stderr.readline()
                 assert more, f"The server stopped: {said}"
                 said += more

@@ -1,0 +1,73 @@
+"""`sgq.open`."""
+
+import re
+from collections.abc import Sequence
+
+from sgq.core.errors import SettingError
+from sgq.core.kernels import compile_kernels
+from sgq.core.limits import Limits
+from sgq.graph import FilePath, Graph, file_path, load_embedding
+from sgq.sample import sample_path
+from sgq.store.adjacency import MISSING
+from sgq.store.conventions import Conventions
+from sgq.store.graph_store import GraphStore
+from sgq.translator.syntax.prefixes import expand
+from sgq.translator.wording.library import Library
+from sgq.translator.wording.synonym_files import read_synonyms
+
+_IRI = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|^`\\]*')
+
+
+def open(
+    path: FilePath | None = None,
+    *,
+    names: str | Sequence[str] | None = None,
+    vectors: FilePath | None = None,
+    synonyms: FilePath | None = None,
+    synonyms_encoding: str | None = None,
+    class_predicate: str | None = None,
+    subclass_predicate: str | None = None,
+    label_predicates: str | Sequence[str] | None = None,
+    seed: int = 0,
+    limits: Limits | None = None,
+    progress: bool | None = None,
+) -> Graph:
+    """Open an HDT file, or the sample graph. The first open of a file indexes it into the cache.
+
+    `names` are IRIs that FROM may call it by, beside the file's base IRI.
+    `vectors` is a file of predicate vectors for `weights="embedding"`, and `synonyms` one of the user's own
+    words. The predicates for classes, subclasses and labels are detected unless they are given.
+    `seed` picks the samples that weights are learned from. `progress` shows or hides the progress of
+    indexing; by default it is shown on a terminal.
+    """
+    if isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**32:
+        raise SettingError(f"seed={seed} is not a seed. Choose a whole number from 0 to {2**32 - 1}.")
+    if limits is not None and not isinstance(limits, Limits):
+        raise SettingError(f"limits={limits!r} is not an sgq.Limits. Write, say, sgq.Limits(rows=1000).")
+    iris = [expand(name) for name in _listed(names)]
+    for name in iris:
+        if not _IRI.fullmatch(name):
+            raise SettingError(f"{name[:200]} cannot name a graph. Choose a full IRI, such as http://dbpedia.org.")
+    conventions = Conventions(
+        class_predicate=expand(class_predicate or ""),
+        subclass_predicate=expand(subclass_predicate or ""),
+        label_predicates=tuple(map(expand, _listed(label_predicates))),
+    )
+    entries = [] if synonyms is None else read_synonyms(file_path(synonyms), synonyms_encoding)
+    store = GraphStore(sample_path() if path is None else file_path(path), conventions, progress=progress)
+    for iri in filter(
+        None, (conventions.class_predicate, conventions.subclass_predicate, *conventions.label_predicates)
+    ):
+        if store.predicate_named(iri) == MISSING:
+            raise SettingError(
+                f"{store.path.name} has no predicate <{iri}>. Give a full IRI, or leave it to be detected."
+            )
+    embedding = None if vectors is None else load_embedding(store, file_path(vectors))
+    compile_kernels(progress=progress)
+    library = Library(store, entries, progress=progress)
+    served = tuple(dict.fromkeys(filter(None, (*iris, store.name))))
+    return Graph(library, seed, limits or Limits(), embedding, served, is_sample=path is None)
+
+
+def _listed(given: str | Sequence[str] | None) -> Sequence[str]:
+    return [given] if isinstance(given, str) else given or ()

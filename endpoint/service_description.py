@@ -1,0 +1,75 @@
+"""What a bare GET returns (SPARQL 1.1 Service Description)."""
+
+import re
+from urllib.parse import quote
+
+from fastapi import Request
+
+from sgq.endpoint.negotiation import Wishes
+from sgq.endpoint.replies import Reply
+from sgq.formats import GRAPH_FORMATS, GRAPH_WRITERS, RESULT_FORMATS
+from sgq.graph import Graph
+from sgq.store.terms import RDF_TYPE, XSD, literal
+from sgq.translator.graph_forms import Triple
+
+_SD = "http://www.w3.org/ns/sparql-service-description#"
+_VOID = "http://rdfs.org/ns/void#"
+_FORMATS = "http://www.w3.org/ns/formats/"
+_PREFIXES = {"sd": _SD, "void": _VOID, "formats": _FORMATS}
+
+_HOST = re.compile(r"(?:[A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?")
+_USUAL_PORTS = {"http": "80", "https": "443"}
+
+
+def service_description(graph: Graph, request: Request, wishes: Wishes) -> Reply:
+    chosen, media_type = wishes.choose(GRAPH_FORMATS)
+    body = b"".join(GRAPH_WRITERS[chosen.name]([_triples(graph, public_url(request))], _PREFIXES))
+    # The body repeats headers that any client can set, so no cache may hand it to another.
+    return Reply(media_type=media_type, headers={"Cache-Control": "no-store"}, opening=body)
+
+
+def public_url(request: Request) -> str:
+    """The URL that the client used, by `Forwarded` (RFC 7239) or `X-Forwarded-*` where a proxy has set them."""
+
+    def first(header: str) -> str:
+        return request.headers.get(header, "").partition(",")[0].strip()
+
+    pairs = (pair.partition("=") for pair in first("forwarded").split(";"))
+    forwarded = {name.strip().lower(): value.strip().strip('"') for name, _, value in pairs}
+    schemes = (forwarded.get("proto", ""), first("x-forwarded-proto"), request.scope["scheme"], "http")
+    scheme = next(each.lower() for each in schemes if each.lower() in _USUAL_PORTS)
+    own = ":".join(map(str, request.scope.get("server") or ()))
+    hosts = (forwarded.get("host", ""), first("x-forwarded-host"), first("host"), own, "localhost")
+    host = next(filter(None, map(_HOST.fullmatch, hosts)))
+    port = first("x-forwarded-port")
+    adds_port = not host[1] and re.fullmatch("[0-9]{1,5}", port) and port != _USUAL_PORTS[scheme]
+    prefix = first("x-forwarded-prefix").strip("/")
+    path = quote(f"/{prefix}" * bool(prefix), safe="/%") + quote(request.scope["path"])
+    return f"{scheme}://{host[0]}{f':{port}' if adds_port else ''}{path}"
+
+
+def _triples(graph: Graph, url: str) -> list[Triple]:
+    service, dataset, default = "_:service", "_:dataset", "_:graph"
+    formats = (*RESULT_FORMATS.values(), *GRAPH_FORMATS.values())
+    triples = [
+        (service, RDF_TYPE, _SD + "Service"),
+        (service, _SD + "endpoint", url),
+        (service, _SD + "supportedLanguage", _SD + "SPARQL11Query"),
+        *((service, _SD + "resultFormat", _FORMATS + each.w3c_name) for each in formats),
+        (service, _SD + "defaultDataset", dataset),
+        (service, _SD + "availableGraphs", "_:available"),
+        (dataset, RDF_TYPE, _SD + "Dataset"),
+        (dataset, _SD + "defaultGraph", default),
+        (default, RDF_TYPE, _SD + "Graph"),
+        (default, _VOID + "triples", literal(str(len(graph)), XSD + "integer")),
+        ("_:available", RDF_TYPE, _SD + "GraphCollection"),
+    ]
+    for place, name in enumerate(graph.names):
+        named = f"_:named{place}"
+        triples += [
+            ("_:available", _SD + "namedGraph", named),
+            (named, RDF_TYPE, _SD + "NamedGraph"),
+            (named, _SD + "name", name),
+            (named, _SD + "graph", default),
+        ]
+    return triples
