@@ -2,23 +2,27 @@
 
 import asyncio
 import contextlib
-import gc
+import functools
 import logging
 import os
 import signal
 import socket
 import sys
+from collections.abc import Callable
 from types import FrameType
+from typing import Any
 
 import uvicorn
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from sgq.core.errors import SettingError
+from sgq.endpoint.accepting import Acceptor
 from sgq.endpoint.app import app_for
 from sgq.endpoint.options import ServerOptions
 from sgq.endpoint.protocol import largest_request, too_long
 from sgq.endpoint.query_log import logging_to_standard_error
 from sgq.endpoint.service import Service
+from sgq.endpoint.tuning import tune_for_serving
 from sgq.endpoint.workers import supervise
 from sgq.graph import Graph
 
@@ -27,8 +31,6 @@ _GRACE_SECONDS = 5
 _BACKLOG = 2048
 # Longer than the 60 seconds that load balancers keep an idle connection, so that they are the ones to close it.
 _KEEP_ALIVE_SECONDS = 75
-# A short query gives up the GIL at each of its many kernel calls. Beside a slow one, it waits this long each time.
-_SWITCH_SECONDS = 0.0002
 
 
 def serve(
@@ -36,62 +38,59 @@ def serve(
 ) -> None:
     """Until SIGTERM, or SIGINT, which raises `KeyboardInterrupt`. Port 0 takes any free one."""
     service = Service(graph, options or ServerOptions(), workers)
-    config = uvicorn.Config(
-        app_for(service),
-        log_level="error",
-        lifespan="off",
-        http=_protocol_for(service),
-        ws="none",
-        # asyncio accepts this many connections at a time, and with more one worker would take a whole burst.
-        backlog=1,
-        h11_max_incomplete_event_size=largest_request(graph.limits),
-        timeout_keep_alive=_KEEP_ALIVE_SECONDS,
-        timeout_graceful_shutdown=_GRACE_SECONDS + 1,
-    )
-    config.load()
     logging.getLogger("uvicorn.error").addFilter(_is_unexpected)
     with _listening(host, port) as listener:
-        sys.setswitchinterval(_SWITCH_SECONDS)
-        # Otherwise each full collection would walk every loaded module, and pause a query for 50 ms.
-        gc.collect()
-        gc.freeze()
+        acceptor = Acceptor(listener, workers)
+        config = uvicorn.Config(
+            app_for(service),
+            log_level="error",
+            lifespan="off",
+            http=_protocol_for(service, acceptor),
+            ws="none",
+            h11_max_incomplete_event_size=largest_request(graph.limits),
+            timeout_keep_alive=_KEEP_ALIVE_SECONDS,
+            timeout_graceful_shutdown=_GRACE_SECONDS + 1,
+        )
+        config.load()
+        tune_for_serving()
         url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         greeting = f"Serving {graph.title} ({len(graph):,} triples) at {url}/sparql\nTry it in a browser: {url}/"
-        parent = os.getpid() if workers > 1 else None
+        greet = functools.partial(print, greeting, file=sys.stderr, flush=True)
+        parent = os.getpid()
 
         def work(number: int) -> int:
             service.metrics.become_worker(number)
-            server = _Server(config, service, parent, greeting if workers == 1 else None)
+            server = _Server(config, service, acceptor, number, parent)
+            if workers == 1:
+                server.when_ready = greet
             with contextlib.nullcontext() if quiet else logging_to_standard_error():
-                server.run([listener])
+                server.run()
             graph.close()
             return server.stopped_by
 
-        if workers == 1:
-            stopped_by = work(0)
-        else:
-            stopped_by = supervise(workers, work, lambda: print(greeting, file=sys.stderr, flush=True))
+        stopped_by = work(0) if workers == 1 else supervise(workers, work, greet, listener.close)
     if stopped_by == signal.SIGINT:
         raise KeyboardInterrupt
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, config: uvicorn.Config, service: Service, parent: int | None, greeting: str | None) -> None:
+    def __init__(self, config: uvicorn.Config, service: Service, acceptor: Acceptor, number: int, parent: int) -> None:
         super().__init__(config)
         self._service = service
+        self._acceptor = acceptor
+        self._number = number
         self._parent = parent
-        self._greeting = greeting
+        self.when_ready: Callable[[], None] = lambda: None
         self.stopped_by: int = signal.SIGTERM
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
-        await super().startup(sockets)
-        for listener in sockets or ():
-            listener.listen(_BACKLOG)
-        if self._greeting:
-            print(self._greeting, file=sys.stderr, flush=True)
+        await super().startup([])
+        protocol: Any = self.config.http_protocol_class
+        self._acceptor.start(self._number, functools.partial(protocol, self.config, self.server_state, {}))
+        self.when_ready()
 
     async def on_tick(self, counter: int) -> bool:
-        is_orphan = self._parent is not None and os.getppid() != self._parent
+        is_orphan = self._parent not in (os.getpid(), os.getppid())
         return await super().on_tick(counter) or is_orphan
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
@@ -101,10 +100,11 @@ class _Server(uvicorn.Server):
         """Queries that are still running after the grace period, or at once on SIGINT, end with a 503."""
         grace = _GRACE_SECONDS if self.stopped_by == signal.SIGTERM else 0
         asyncio.get_running_loop().call_later(grace, self._service.admission.close)
-        await super().shutdown(sockets)
+        self._acceptor.stop()
+        await super().shutdown()
 
 
-def _protocol_for(service: Service) -> type[asyncio.Protocol]:
+def _protocol_for(service: Service, acceptor: Acceptor) -> type[asyncio.Protocol]:
     limits = service.graph.limits
 
     class Protocol(H11Protocol):
@@ -118,6 +118,7 @@ def _protocol_for(service: Service) -> type[asyncio.Protocol]:
             super().on_response_complete()
 
         def connection_lost(self, exc: Exception | None) -> None:
+            acceptor.closed_one()
             self._overdue.cancel()
             super().connection_lost(exc)
 

@@ -18,7 +18,9 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _RESTART_SECONDS = 0.2
 
 
-def supervise(count: int, work: Callable[[int], object], started: Callable[[], None]) -> int:
+def supervise(
+    count: int, work: Callable[[int], object], started: Callable[[], None], stopping: Callable[[], None]
+) -> int:
     """Runs `work(number)` in each of `count` processes until a signal stops them. Returns that signal."""
     if not hasattr(os, "fork"):
         raise SettingError("--workers needs a system that can fork. Run several servers on other ports instead.")
@@ -27,6 +29,7 @@ def supervise(count: int, work: Callable[[int], object], started: Callable[[], N
 
     def pass_on(number: int, _: FrameType | None) -> None:
         received.append(number)
+        stopping()
         for pid in numbers:
             with contextlib.suppress(ProcessLookupError):
                 os.kill(pid, number)
