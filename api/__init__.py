@@ -7,6 +7,7 @@
 [1.0, 1.0, 1.0, 1.0, 1.0]
 """
 
+from sgq.conversion import Conversion, convert
 from sgq.core.errors import (
     GraphFileError,
     LimitError,
@@ -30,6 +31,7 @@ from sgq.translator.notes import Note, Replacement
 from sgq.translator.wording.finding import Match
 
 __all__ = [
+    "Conversion",
     "Explanation",
     "Graph",
     "GraphFileError",
@@ -50,5 +52,6 @@ __all__ = [
     "TrainingError",
     "UnsupportedQueryError",
     "VectorFileError",
+    "convert",
     "open",
 ]

@@ -1,0 +1,1 @@
+"""RDF in any syntax to HDT, within a fixed amount of memory."""
