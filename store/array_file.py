@@ -25,7 +25,7 @@ def write_arrays(path: Path, arrays: Arrays) -> None:
     listing = [(name, array.dtype.str, len(array)) for name, array in arrays.items()]
     pieces = [memoryview(json.dumps(listing).encode() + b"\n"), *(array.data for array in arrays.values())]
     checksum = 0
-    with replacing(path) as file:
+    with replacing(path, durable=False) as file:
         for data in pieces:
             file.write(data)
             padding = bytes(-file.tell() % _ALIGNMENT)
