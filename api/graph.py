@@ -6,13 +6,13 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack
 
 import rdflib
 from rdflib.term import Node
 
 from sgq.core.deadline import Deadline
-from sgq.core.errors import QueryError, QuerySyntaxError, SettingError
+from sgq.core.errors import QueryError, QuerySyntaxError, SettingError, VectorFileError
 from sgq.core.limits import Limits
 from sgq.core.pace import Pace
 from sgq.core.progress import progress_bar
@@ -24,9 +24,11 @@ from sgq.engine.vectors.files import load_vectors
 from sgq.engine.vectors.training import train_vectors
 from sgq.engine.weighting import Weighting
 from sgq.explanation import Explanation
+from sgq.info import Info, info_of
 from sgq.rdflib_terms import from_rdflib, to_rdflib
 from sgq.result import Result
 from sgq.store.graph_store import GraphStore
+from sgq.store.source import FilePath, file_path
 from sgq.translator import answers
 from sgq.translator.context import Task
 from sgq.translator.explanation import explain
@@ -35,7 +37,7 @@ from sgq.translator.syntax.prefixes import COMMON_PREFIXES
 from sgq.translator.wording.finding import KINDS, Match, TermKind, find
 from sgq.translator.wording.library import Library
 
-FilePath: TypeAlias = str | os.PathLike[str]
+_PATHS_SHOWN = 10
 
 
 class QuerySettings(TypedDict, total=False):
@@ -66,20 +68,17 @@ class Graph:
         limits: Limits,
         embedding: EmbeddingWeighting | None,
         names: tuple[str, ...],
-        *,
-        is_sample: bool,
     ) -> None:
         store = self._store = library.store
         self._library = library
         self._weighting = LearnedWeighting(store, seed)
         self._embedding = embedding
-        self._is_sample = is_sample
         self._pace = Pace()
         self._clock = time.monotonic
         self.limits = limits
         self.names = names
         self.path = store.path
-        self.title = store.path.name
+        self.title = store.title
 
     def __len__(self) -> int:
         return self._store.triple_count
@@ -113,6 +112,12 @@ class Graph:
             )
         return find(self._library, text, int(limit), kind)
 
+    def info(self, *, top: int = 10) -> Info:
+        """Counts, the `top` largest classes and predicates, and the state of the cache."""
+        if isinstance(top, bool) or not isinstance(top, int) or top < 0:
+            raise SettingError(f"top={str(top)[:50]} is not a number of terms. Choose a whole number from 0.")
+        return info_of(self._store, top)
+
     def triples(self, pattern: tuple[Node | None, Node | None, Node | None] = (None, None, None)) -> Iterator[Any]:
         """The triples that match exactly, as rdflib terms. `None` matches any term."""
         store = self._store
@@ -141,6 +146,7 @@ class Graph:
 
     def train(self, output: FilePath, **options: Unpack[TrainingOptions]) -> None:
         """What `sgq train` does. This graph then uses the vectors for `weights="embedding"`."""
+        spare_graph_files(self._store, file_path(output))
         trained = train_vectors(self._store, output, **options)
         self._embedding = load_embedding(self._store, trained.path)
 
@@ -186,7 +192,9 @@ class Graph:
         if settings.weights == "learned" or settings.mode == "exact":
             return self._weighting
         if self._embedding is None:
-            graph = "" if self._is_sample else f" {shlex.quote(self.path.name)}"
+            graph = "".join(
+                f" {shlex.quote(path.name or str(path))}" for path in self._store.source.paths[:_PATHS_SHOWN]
+            )
             raise SettingError(
                 f"weights=embedding needs predicate vectors. Make them with `sgq train{graph} -o vectors.json`, "
                 'then pass `--vectors vectors.json`, or `vectors="vectors.json"` to sgq.open.'
@@ -198,8 +206,11 @@ def load_embedding(store: GraphStore, path: Path) -> EmbeddingWeighting:
     return EmbeddingWeighting(store, load_vectors(path, store, COMMON_PREFIXES))
 
 
-def file_path(path: FilePath) -> Path:
-    return Path(os.path.expanduser(os.fsdecode(path)))
+def spare_graph_files(store: GraphStore, output: Path) -> None:
+    if os.path.realpath(output) in map(os.path.realpath, store.source.files):
+        raise VectorFileError(
+            f"{output}: it is a graph, which sgq never overwrites. Name another file for the vectors."
+        )
 
 
 def _require_text(text: object) -> None:

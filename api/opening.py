@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from sgq.core.errors import SettingError
 from sgq.core.kernels import compile_kernels
 from sgq.core.limits import Limits
-from sgq.graph import FilePath, Graph, file_path, load_embedding
-from sgq.sample import sample_path
+from sgq.graph import Graph, load_embedding
+from sgq.sample import sample_source
+from sgq.sources import GraphInput, Reading, source_of
 from sgq.store.adjacency import MISSING
 from sgq.store.conventions import Conventions
 from sgq.store.graph_store import GraphStore
+from sgq.store.source import FilePath, file_path
 from sgq.translator.syntax.prefixes import expand
 from sgq.translator.wording.library import Library
 from sgq.translator.wording.synonym_files import read_synonyms
@@ -19,8 +21,11 @@ _IRI = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|^`\\]*')
 
 
 def open(
-    path: FilePath | None = None,
+    path: GraphInput | None = None,
     *,
+    format: str | None = None,
+    encoding: str | None = None,
+    skip_errors: bool = False,
     names: str | Sequence[str] | None = None,
     vectors: FilePath | None = None,
     synonyms: FilePath | None = None,
@@ -32,13 +37,15 @@ def open(
     limits: Limits | None = None,
     progress: bool | None = None,
 ) -> Graph:
-    """Open an HDT file, or the sample graph. The first open of a file indexes it into the cache.
+    """Open an RDF or HDT file, a folder, an `rdflib.Graph`, a list of these as one graph, or else the sample.
 
+    The first open of a file converts and indexes it into the cache. `format`, `encoding` and `skip_errors` say how
+    RDF text is read, as in `sgq.convert`. An `rdflib.Graph` is copied, so later changes to it are not seen.
     `names` are IRIs that FROM may call it by, beside the file's base IRI.
     `vectors` is a file of predicate vectors for `weights="embedding"`, and `synonyms` one of the user's own
     words. The predicates for classes, subclasses and labels are detected unless they are given.
     `seed` picks the samples that weights are learned from. `progress` shows or hides the progress of
-    indexing; by default it is shown on a terminal.
+    converting and indexing; by default it is shown on a terminal.
     """
     if isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**32:
         raise SettingError(f"seed={seed} is not a seed. Choose a whole number from 0 to {2**32 - 1}.")
@@ -48,25 +55,50 @@ def open(
     for name in iris:
         if not _IRI.fullmatch(name):
             raise SettingError(f"{name[:200]} cannot name a graph. Choose a full IRI, such as http://dbpedia.org.")
+    entries = [] if synonyms is None else read_synonyms(file_path(synonyms), synonyms_encoding)
+    store = open_store(
+        path,
+        format=format,
+        encoding=encoding,
+        skip_errors=skip_errors,
+        class_predicate=class_predicate,
+        subclass_predicate=subclass_predicate,
+        label_predicates=label_predicates,
+        progress=progress,
+    )
+    embedding = None if vectors is None else load_embedding(store, file_path(vectors))
+    compile_kernels(progress=progress)
+    library = Library(store, entries, progress=progress)
+    served = tuple(dict.fromkeys(filter(None, (*iris, store.name))))
+    return Graph(library, seed, limits or Limits(), embedding, served)
+
+
+def open_store(
+    path: GraphInput | None,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    skip_errors: bool = False,
+    class_predicate: str | None = None,
+    subclass_predicate: str | None = None,
+    label_predicates: str | Sequence[str] | None = None,
+    progress: bool | None = None,
+) -> GraphStore:
+    """The triples alone, for work that runs no search and so need not wait for its kernels and names."""
     conventions = Conventions(
         class_predicate=expand(class_predicate or ""),
         subclass_predicate=expand(subclass_predicate or ""),
         label_predicates=tuple(map(expand, _listed(label_predicates))),
     )
-    entries = [] if synonyms is None else read_synonyms(file_path(synonyms), synonyms_encoding)
-    store = GraphStore(sample_path() if path is None else file_path(path), conventions, progress=progress)
+    reading = Reading(format=format, encoding=encoding, skip_errors=bool(skip_errors))
+    source = sample_source() if path is None else source_of(path, reading, progress=progress)
+    store = GraphStore(source, conventions, progress=progress)
     for iri in filter(
         None, (conventions.class_predicate, conventions.subclass_predicate, *conventions.label_predicates)
     ):
         if store.predicate_named(iri) == MISSING:
-            raise SettingError(
-                f"{store.path.name} has no predicate <{iri}>. Give a full IRI, or leave it to be detected."
-            )
-    embedding = None if vectors is None else load_embedding(store, file_path(vectors))
-    compile_kernels(progress=progress)
-    library = Library(store, entries, progress=progress)
-    served = tuple(dict.fromkeys(filter(None, (*iris, store.name))))
-    return Graph(library, seed, limits or Limits(), embedding, served, is_sample=path is None)
+            raise SettingError(f"{store.title} has no predicate <{iri}>. Give a full IRI, or leave it to be detected.")
+    return store
 
 
 def _listed(given: str | Sequence[str] | None) -> Sequence[str]:

@@ -1,6 +1,5 @@
 """An sgq graph as a read-only rdflib store, which is also rdflib's store plugin `sgq`."""
 
-import os
 from collections.abc import Iterator, Mapping
 from typing import Any, NoReturn
 
@@ -11,10 +10,11 @@ from rdflib.store import VALID_STORE
 
 from sgq.core.errors import GraphFileError, QueryError, SettingError, SgqError, UnsupportedQueryError
 from sgq.core.settings import Settings
-from sgq.graph import FilePath, Graph
+from sgq.graph import Graph
 from sgq.opening import open as open_graph
 from sgq.rdflib_terms import from_rdflib
 from sgq.result import Result
+from sgq.sources import GraphInput
 from sgq.store.terms import Term
 from sgq.translator import answers
 from sgq.translator.preset import Preset
@@ -32,14 +32,14 @@ def _refuse(*_: object, **__: object) -> NoReturn:
 
 
 class Store(rdflib.store.Store):
-    """`configuration` is the path of an HDT file, or a graph from `sgq.open`. `settings` apply to every query.
+    """`configuration` is what `sgq.open` takes, or what it returns. `settings` apply to every query.
 
     Triple patterns match exactly. Prefixes are kept in memory.
     """
 
     def __init__(
         self,
-        configuration: FilePath | Graph | None = None,
+        configuration: GraphInput | Graph | None = None,
         identifier: rdflib.term.Identifier | None = None,
         **settings: Any,
     ) -> None:
@@ -51,16 +51,15 @@ class Store(rdflib.store.Store):
         if configuration is not None:
             self.open(configuration)
 
-    def open(self, configuration: object, create: bool = False) -> int:
+    def open(self, configuration: Any, create: bool = False) -> int:
         """`create` changes nothing: the file must exist."""
-        if isinstance(configuration, str | os.PathLike):
-            configuration = open_graph(configuration)
-        if not isinstance(configuration, Graph):
+        # rdflib's database stores are configured by a pair, and `sgq.open` would take `None` for the sample.
+        if configuration is None or isinstance(configuration, tuple):
             raise SettingError(
                 f"A {type(configuration).__name__} does not configure an sgq store. "
-                "Give the path of an HDT file, or a graph from sgq.open."
+                "Give the path of an RDF or HDT file, a list of paths, or a graph from sgq.open."
             )
-        self._opened = configuration
+        self._opened = configuration if isinstance(configuration, Graph) else open_graph(configuration)
         return VALID_STORE
 
     def close(self, commit_pending_transaction: bool = False) -> None:

@@ -1,35 +1,16 @@
-"""The graph that sgq serves when none is named: Turtle in the package, written to the cache as HDT."""
+"""The graph that sgq serves when none is named, which is Turtle in the package."""
 
-import atexit
-import hashlib
-import shutil
-import tempfile
+from dataclasses import replace
 from importlib import resources
-from pathlib import Path
 
-from sgq.core.errors import GraphFileError
-from sgq.store.cache import cache_root
-from sgq.store.hdt.reader import read_hdt
-from sgq.store.hdt.writer import write_hdt
+from sgq.sources import Reading, source_of
+from sgq.store.source import Source
+
+_NAME = "urn:sgq:sample"
 
 
-def sample_path() -> Path:
-    turtle = resources.files("sgq.queries").joinpath("sample.ttl").read_bytes()
-    path = cache_root() / f"sample-{hashlib.blake2b(turtle, digest_size=8).hexdigest()}" / "sample.hdt"
-    try:
-        read_hdt(path)
-        return path
-    except GraphFileError:
-        pass
-    # Imported here because only the first run needs the Turtle parser.
-    from sgq.store.rdf_text import parse_triples
-
-    triples = list(parse_triples(turtle))
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_hdt(triples, path, base="urn:sgq:sample")
-    except OSError:
-        path = Path(tempfile.mkdtemp(prefix="sgq-")) / path.name
-        atexit.register(shutil.rmtree, path.parent, ignore_errors=True)
-        write_hdt(triples, path, base="urn:sgq:sample")
-    return path
+def sample_source() -> Source:
+    with resources.as_file(resources.files("sgq.queries") / "sample.ttl") as path:
+        source = source_of(path, Reading(), progress=False)
+    # It has no paths, because no command needs one to find it.
+    return replace(source, hdt=replace(source.hdt, base=_NAME), paths=())

@@ -1,21 +1,21 @@
 """The commands that run a query: `sgq query` and `sgq explain`."""
 
-import shutil
 import sys
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
 from typing import Annotated, Any
 
 import orjson
 import typer
 
 from sgq.cli import options
+from sgq.cli.messages import printable, say
 from sgq.cli.query_text import read_query
-from sgq.cli.table import printable, table_lines
+from sgq.cli.table import table_lines, terminal_width
 from sgq.core import settings
 from sgq.core.errors import SettingError
 from sgq.explanation import Explanation
 from sgq.formats import GRAPH_FORMATS, RESULT_FORMATS, formats_for
+from sgq.sources import STANDARD_INPUT
 from sgq.translator import answers, explanation
 from sgq.translator.answers import Answer
 from sgq.translator.context import Task
@@ -80,11 +80,9 @@ def explain(
     sys.stdout.flush()
 
 
-def say(message: str) -> None:
-    print(f"sgq: {printable(message)}", file=sys.stderr)
-
-
-def _task(query: str, encoding: str | None, graph: Path | None, flags: options.Flags, output: str) -> Task:
+def _task(query: str, encoding: str | None, graph: options.Graphs, flags: options.Flags, output: str) -> Task:
+    if query == "-" and STANDARD_INPUT in (graph or ()):
+        raise SettingError("The query and the graph cannot both come from standard input. Give one as a file.")
     checked = settings.Settings.of({name: flags[name] for name in settings.NAMES})
     text = read_query(query, encoding, options.limits_of(flags))
     return options.open_graph(graph, flags)._task(text, checked, output)
@@ -98,7 +96,7 @@ def _format(name: str | None, valid: Iterable[str]) -> str | None:
 
 def _output(answer: Answer, name: str | None) -> Iterable[bytes]:
     if name == "table":
-        lines = table_lines(answer, shutil.get_terminal_size().columns if sys.stdout.isatty() else None)
+        lines = table_lines(answer, terminal_width())
         return (f"{line}\n".encode(sys.stdout.encoding, "backslashreplace") for line in lines)
     formats = formats_for(answer)
     name = name or ("tsv" if "tsv" in formats else "turtle")

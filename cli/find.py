@@ -1,6 +1,5 @@
 """The `sgq find` command."""
 
-import shutil
 import sys
 from typing import Annotated, Any
 
@@ -8,12 +7,12 @@ import orjson
 import typer
 
 from sgq.cli import options
-from sgq.cli.asking import say
-from sgq.cli.table import aligned, printable
+from sgq.cli.messages import printable, say
+from sgq.cli.table import aligned, print_lines, terminal_width
 from sgq.translator.syntax.prefixes import shorten
 
 
-@options.with_flags(options.WORDS, options.CONVENTIONS)
+@options.with_flags(options.READING, options.WORDS, options.CONVENTIONS)
 def find(
     text: Annotated[str, typer.Argument(help="A word, a name, or the start of one.")],
     graph: options.GraphFlag = None,
@@ -30,9 +29,7 @@ def find(
     elif matches:
         rows = [(each.kind, shorten(each.iri), each.label, f"{each.score:.2f}", each.how) for each in matches]
         columns = [list(map(printable, column)) for column in zip(*rows, strict=True)]
-        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
-        for line in aligned(["kind", "term", "label", "score", "matched by"], columns, width):
-            sys.stdout.buffer.write(f"{line}\n".encode(sys.stdout.encoding, "backslashreplace"))
+        print_lines(aligned(["kind", "term", "label", "score", "matched by"], columns, terminal_width()))
     else:
         say(f"Nothing in the graph matches {text}.")
     sys.stdout.flush()

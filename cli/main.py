@@ -1,54 +1,68 @@
-"""The list of commands, those that need no file of their own, and how errors end the process."""
+"""The list of commands, and how errors end the process. It imports little, so that Ctrl-C is handled early."""
 
-import logging
+import importlib
 import os
 import sys
-from typing import Any
+from collections.abc import Callable
 
-import typer
-
-from sgq.cli import options
-from sgq.cli.asking import explain, query, say
-from sgq.cli.find import find
-from sgq.cli.serve import serve
-from sgq.cli.train import train
+from sgq.cli.interrupts import exit_on_interrupt, unwinding_on_interrupt
+from sgq.cli.messages import say
 from sgq.core.errors import QueryTimeoutError, SgqError
 
 BAD_INPUT, FAILED = 2, 1
 
-app = typer.Typer(
-    help="SPARQL for people who do not know their graph's schema: exact answers first, then ranked ones.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
-
-
-app.command()(serve)
-app.command()(query)
-app.command()(explain)
-app.command()(find)
-app.command()(train)
-
-
-@app.command()
-@options.with_flags(options.CONVENTIONS, options.SEED)
-def index(graph: options.GraphArgument = None, **flags: Any) -> None:
-    """Index a graph and learn its frequent predicates ahead, so that first queries are quick."""
-    opened = options.open_graph(graph, flags, progress=True)
-    count = opened.learn(progress=True)
-    print(f"{opened.title}: {len(opened):,} triples indexed, {count:,} combinations of predicate and classes learned.")
+# Each module has a function of the command's name, or a `typer.Typer` if the command has its own commands.
+COMMANDS = {
+    "serve": "sgq.cli.serve",
+    "query": "sgq.cli.asking",
+    "explain": "sgq.cli.asking",
+    "find": "sgq.cli.find",
+    "info": "sgq.cli.info",
+    "convert": "sgq.cli.convert",
+    "index": "sgq.cli.index",
+    "train": "sgq.cli.train",
+    "cache": "sgq.cli.cache",
+}
 
 
 def main() -> None:
-    logging.basicConfig(format="sgq: %(message)s")
+    exit_on_interrupt()
+    app = _app(sys.argv[1] if len(sys.argv) > 1 else "")
     try:
-        app()
+        with unwinding_on_interrupt():
+            app()
     except SgqError as error:
         say(str(error))
         sys.exit(FAILED if isinstance(error, QueryTimeoutError) else BAD_INPUT)
+    except MemoryError:
+        say("There is not enough memory for this graph. Free some, or raise the process's limit.")
+        sys.exit(FAILED)
     except OSError as error:
         say(f"{error.filename or 'The output'}: {error.strerror}.")
         # Python flushes standard output again as it exits, and would print a traceback.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(FAILED)
+
+
+def _app(chosen: str) -> Callable[[], object]:
+    """With only the chosen command. Help, and the message for a name that is none, need them all."""
+    import logging
+
+    import typer
+
+    logging.basicConfig(format="sgq: %(message)s")
+    app = typer.Typer(
+        help="SPARQL for people who do not know their graph's schema: exact answers first, then ranked ones.",
+        # Without one, typer would take a lone command for the whole program.
+        callback=lambda: None,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    for name in [chosen] if chosen in COMMANDS else COMMANDS:
+        command = getattr(importlib.import_module(COMMANDS[name]), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app

@@ -1,23 +1,28 @@
 """The arguments and flags that several commands share."""
 
 import inspect
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias, TypeVar
 
 import typer
 
 import sgq
+from sgq import opening
 from sgq.core.limits import NAMES as LIMIT_NAMES
 from sgq.core.limits import read_limits
+from sgq.store.graph_store import GraphStore
 
 Command = TypeVar("Command", bound=Callable[..., None])
 Flags: TypeAlias = Mapping[str, Any]
+Graphs: TypeAlias = list[Path] | None
 
-_GRAPH_HELP = "An HDT file. Without one, the sample graph."
+_GRAPH_HELP = "An RDF or HDT file, or a folder. Several make one graph. Without any, the sample."
 
-GraphArgument = Annotated[Path | None, typer.Argument(help=_GRAPH_HELP, show_default=False)]
-GraphFlag = Annotated[Path | None, typer.Option("--graph", "-g", help=_GRAPH_HELP, show_default=False)]
+GraphArgument = Annotated[Graphs, typer.Argument(help=_GRAPH_HELP, show_default=False)]
+GraphFlag = Annotated[Graphs, typer.Option("--graph", "-g", help=f"{_GRAPH_HELP} Repeatable.", show_default=False)]
 Query = Annotated[str, typer.Argument(metavar="QUERY_OR_FILE", help="SPARQL text, a file, or - for standard input.")]
 
 
@@ -27,6 +32,12 @@ def _flag(panel: str, metavar: str, help: str, *names: str, kind: Any = str) -> 
     return Annotated[kind | None, option]
 
 
+# `--format` and `--encoding` are taken, by a query's output and its file.
+READING: Flags = {
+    "graph_format": _flag("The graph", "NAME", "The syntax of its files, if it is not detected."),
+    "graph_encoding": _flag("The graph", "NAME", "Their encoding, if it is not Unicode."),
+    "skip_errors": _flag("The graph", "", "Leave out what cannot be parsed, and count it.", "--skip-errors", kind=bool),
+}
 CONVENTIONS: Flags = {
     "class_predicate": _flag("The graph", "IRI", "The predicate for classes, if it is not detected."),
     "subclass_predicate": _flag("The graph", "IRI", "The same for subclasses."),
@@ -42,6 +53,7 @@ SEED: Flags = {"seed": _flag("The graph", "N", "Picks the samples that weights a
 OPENING: Flags = {
     "names": _flag("The graph", "IRI", "A name for FROM to call it by. Repeatable.", "--graph-name", kind=list[str]),
     "vectors": _flag("The graph", "FILE", "Predicate vectors for --weights embedding; see sgq train.", kind=Path),
+    **READING,
     **WORDS,
     **CONVENTIONS,
     **SEED,
@@ -88,7 +100,26 @@ def limits_of(flags: Flags) -> sgq.Limits:
     return read_limits({name: flags.get(name) for name in LIMIT_NAMES})
 
 
-def open_graph(graph: Path | None, flags: Flags, *, progress: bool | None = None) -> sgq.Graph:
+def open_graph(graphs: Graphs, flags: Flags, *, progress: bool | None = None) -> sgq.Graph:
     """Opens the graph with those of the flags above that the command has."""
-    given = {name: flags[name] for name in OPENING if flags.get(name) is not None}
-    return sgq.open(graph, limits=limits_of(flags), progress=progress, **given)
+    with _advising_own_flags():
+        return sgq.open(graphs or None, limits=limits_of(flags), progress=progress, **_opening_options(flags))
+
+
+def open_store(graphs: Graphs, flags: Flags, *, progress: bool | None = None) -> GraphStore:
+    with _advising_own_flags():
+        return opening.open_store(graphs or None, progress=progress, **_opening_options(flags))
+
+
+def _opening_options(flags: Flags) -> dict[str, Any]:
+    return {name.removeprefix("graph_"): flags[name] for name in OPENING if flags.get(name) is not None}
+
+
+@contextmanager
+def _advising_own_flags() -> Iterator[None]:
+    """The converter's errors name the flags of `sgq convert`."""
+    try:
+        yield
+    except (sgq.GraphFileError, sgq.SettingError) as error:
+        error.args = (re.sub(r"(?<![\w/-])--(encoding|format)\b", r"--graph-\1", str(error)),)
+        raise

@@ -9,6 +9,7 @@ from sgq.core.text_files import decode_text
 from sgq.store.hdt.encoding import COOKIE
 
 _LOOKS_LIKE_SPARQL = re.compile(r"[{<\n]|^\s*(?:#|(?:SELECT|ASK|CONSTRUCT|DESCRIBE|PREFIX)\s|$)", re.IGNORECASE)
+_NAMED_LIKE_A_GRAPH = re.compile(r"\.(?:ttl|nt|nq|trig|rdf|owl|jsonld|hdt)(?:\.(?:gz|bz2|xz|zst))?$", re.IGNORECASE)
 # UTF-32 takes four bytes for each of UTF-8's one.
 _WIDEST_ENCODING = 4
 _STANDARD_INPUT = 0
@@ -25,7 +26,7 @@ def read_query(argument: str, encoding: str | None, limits: Limits) -> str:
         raise QueryError(f"{name}: there is no such file, and it is not a SPARQL query.") from None
     except OSError as error:
         raise QueryError(f"{name}: the query cannot be read: {error.strerror}.") from None
-    if data.startswith(COOKIE):
+    if data.startswith(COOKIE) or _NAMED_LIKE_A_GRAPH.search(argument):
         raise QueryError(f"{name}: this is a graph, not a query. Write sgq query --graph GRAPH QUERY_OR_FILE.")
     if len(data) > most:
         raise LimitError(f"{name}: the query is longer than the limit of {limits.query_bytes:,} bytes.")

@@ -1,11 +1,13 @@
 """Lays an answer out for people to read."""
 
-import re
+import shutil
+import sys
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from rich.cells import cell_len, chop_cells
 
+from sgq.cli.messages import printable
 from sgq.store.terms import Term, is_blank, is_literal, split_literal
 from sgq.translator.answers import Answer
 from sgq.translator.paths import why
@@ -13,12 +15,15 @@ from sgq.translator.syntax.prefixes import COMMON_PREFIXES, shorten
 
 _GAP = "  "
 _NARROWEST = 24
-# A term must not be able to move the cursor or recolour the terminal.
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
-def printable(text: str) -> str:
-    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
+def terminal_width() -> int | None:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    sys.stdout.buffer.writelines(f"{line}\n".encode(sys.stdout.encoding, "backslashreplace") for line in lines)
+    sys.stdout.flush()
 
 
 def table_lines(answer: Answer, width: int | None) -> Iterator[str]:

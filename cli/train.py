@@ -1,35 +1,35 @@
 """The `sgq train` command."""
 
-import os
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from sgq.cli import options
 from sgq.engine.vectors.files import check_output
 from sgq.engine.vectors.training import DIMENSIONS, EPOCHS, MODEL, train_vectors
-from sgq.sample import sample_path
-from sgq.store.graph_store import GraphStore
+from sgq.graph import spare_graph_files
+from sgq.store.source import file_path
 
 
+@options.with_flags(options.READING, options.CONVENTIONS)
 def train(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="VECTORS", help="The file to write.", show_default=False)
     ],
-    graph: Annotated[
-        Path | None, typer.Argument(help="An HDT file. Without one, the sample graph.", show_default=False)
-    ] = None,
+    graph: options.GraphArgument = None,
     model: Annotated[str, typer.Option(metavar="NAME", help="A pykeen model, such as RotatE or DistMult.")] = MODEL,
     seed: Annotated[int, typer.Option(help="Picks the sample of edges and the starting vectors.")] = 0,
     dimensions: Annotated[int, typer.Option(help="The length of a vector.")] = DIMENSIONS,
     epochs: Annotated[int, typer.Option(help="How many times to go over the edges.")] = EPOCHS,
+    **flags: Any,
 ) -> None:
     """Train the predicate vectors that --weights embedding needs."""
     # Indexing a large graph takes a while too, so a bad output is refused before that.
-    check_output(Path(os.path.expanduser(output)))
-    # Training runs no search, so the graph is opened without compiling the search's kernels.
-    store = GraphStore(Path(os.path.expanduser(graph)) if graph else sample_path(), progress=True)
+    check_output(file_path(output))
+    store = options.open_store(graph, flags, progress=True)
+    spare_graph_files(store, file_path(output))
     done = train_vectors(store, output, model=model, seed=seed, dimensions=dimensions, epochs=epochs, progress=True)
     edges = f"{done.edges:,}" if done.edges == done.graph_edges else f"{done.edges:,} of {done.graph_edges:,}"
     print(f"{done.path}: {done.model} vectors for {done.predicates:,} predicates, trained on {edges} edges.")

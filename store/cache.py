@@ -2,7 +2,8 @@
 
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
@@ -10,9 +11,10 @@ from filelock import FileLock
 
 from sgq.core.arrays import frozen
 from sgq.store.array_file import Arrays, map_arrays, write_arrays
+from sgq.store.atomic import sweep_drafts
 
 # Raise this when the index changes in layout or meaning. Other versions' folders are never read.
-VERSION = 3
+VERSION = 4
 
 _log = logging.getLogger("sgq")
 
@@ -22,47 +24,93 @@ def cache_root() -> Path:
 
 
 class Cache:
-    def __init__(self, fingerprint: str) -> None:
-        self.folder = cache_root() / f"{fingerprint}-v{VERSION}"
+    def __init__(self, folder_name: str) -> None:
+        self.folder = cache_root() / folder_name
+        self._swept: set[Path] = set()
         self._warned = False
 
     def load(self, name: str) -> Arrays | None:
-        return map_arrays(self.folder / name)
+        return map_arrays(self.folder / name, self._label(name))
 
     def save(self, name: str, arrays: Arrays) -> None:
         """Store the arrays. If that fails, warn: the caller still has them in memory."""
-        path = self.folder / name
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_arrays(path, arrays)
+            self.write(name, arrays)
         except OSError as error:
             self._warn(error)
+
+    def write(self, name: str, arrays: Arrays) -> None:
+        path = self.folder / name
+        # Only once, since a folder may get thousands of files.
+        if path.parent not in self._swept:
+            self._swept.add(path.parent)
+            sweep_drafts(path.parent)
+        _in_folder(path.parent, lambda: write_arrays(path, self._label(name), arrays))
 
     def load_or_build(self, name: str, build: Callable[[], Arrays]) -> Arrays:
         """Processes that ask at once wait for one of them to build."""
         if (arrays := self.load(name)) is not None:
             return arrays
-        lock = FileLock(self.folder / f"{name}.lock")
-        try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
-        except OSError as error:
-            self._warn(error)
-        try:
+        with self.locked(name):
             if (arrays := self.load(name)) is not None:
                 return arrays
             built = {key: frozen(array) for key, array in build().items()}
             self.save(name, built)
             return self.load(name) or built
+
+    @contextmanager
+    def locked(self, name: str) -> Iterator[None]:
+        """The lock only saves work, since writes are atomic. Where there is none to be had, writing says why."""
+        lock = FileLock(self.folder / f"{name}.lock")
+        with suppress(OSError):
+            _in_folder(self.folder, lock.acquire)
+        try:
+            yield
         finally:
             lock.release()
+
+    def _label(self, name: str) -> str:
+        return f"{self.folder.name}/{name}"
 
     def _warn(self, error: OSError) -> None:
         if not self._warned:
             self._warned = True
-            _log.warning(
-                "%s: the cache cannot be written (%s), so this work will be done again next time. "
-                "Set SGQ_CACHE to a writable folder.",
-                self.folder.parent,
-                error.strerror,
-            )
+            warn_unwritable(error)
+
+
+class NoCache(Cache):
+    """For a graph that may never be seen again, whose data would only pile up."""
+
+    def __init__(self) -> None:
+        super().__init__("none")
+
+    def load(self, name: str) -> None:
+        return None
+
+    def write(self, name: str, arrays: Arrays) -> None:
+        pass
+
+    @contextmanager
+    def locked(self, name: str) -> Iterator[None]:
+        yield
+
+
+def warn_unwritable(error: OSError) -> None:
+    _log.warning(
+        "%s: the cache cannot be written (%s), so this work will be done again next time. "
+        "Set SGQ_CACHE to a writable folder.",
+        cache_root(),
+        error.strerror,
+    )
+
+
+def _in_folder(folder: Path, action: Callable[[], object]) -> None:
+    """Make the folder, and act in it. `sgq cache clear` may delete it in between."""
+    for attempts_left in (2, 1, 0):
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            action()
+            return
+        except FileNotFoundError:
+            if not attempts_left:
+                raise

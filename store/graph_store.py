@@ -11,12 +11,14 @@ from sgq.core.progress import progress_bar
 from sgq.store import indexing
 from sgq.store.adjacency import MISSING, Adjacency
 from sgq.store.array_file import Arrays
-from sgq.store.cache import Cache
+from sgq.store.cache import VERSION, Cache, NoCache
 from sgq.store.classes import Classes
 from sgq.store.conventions import DETECTED, Conventions
 from sgq.store.hdt.dictionary import STRING_SUFFIX, Dictionary
 from sgq.store.hdt.reader import read_hdt
 from sgq.store.joins import Joins
+from sgq.store.repaired_terms import locate_repaired
+from sgq.store.source import Source
 from sgq.store.terms import Term, is_literal, split_literal
 
 # How many stored terms are tried when a language tag is written in another letter case.
@@ -26,16 +28,21 @@ _MOST_LANGUAGES = 512
 class GraphStore:
     """Terms have ids from 0. Predicates also have numbers of their own, from 0, which steps are made of."""
 
-    def __init__(self, path: Path, conventions: Conventions = DETECTED, *, progress: bool | None = None) -> None:
-        file = read_hdt(path)
-        self.path = path
+    def __init__(
+        self, source: Source | Path, conventions: Conventions = DETECTED, *, progress: bool | None = None
+    ) -> None:
+        self.source = source if isinstance(source, Source) else Source.of_hdt(read_hdt(source))
+        file = self.source.hdt
+        self.title = self.source.title
+        # One of the user's, never the conversion in the cache.
+        self.path = next(iter(self.source.paths or self.source.files), Path(self.title))
         self.name = file.base
         variant = "" if conventions == DETECTED else f"-{zlib.crc32(repr(conventions).encode()):08x}"
-        self.cache = Cache(file.fingerprint + variant)
+        self.cache = NoCache() if self.source.is_transient else Cache(f"{file.fingerprint}{variant}-v{VERSION}")
         self._dictionary = Dictionary(file)
 
         def build() -> Arrays:
-            with progress_bar(f"Indexing {path.name}", indexing.STAGES, shown=progress) as advance:
+            with progress_bar(f"Indexing {self.title}", indexing.STAGES, shown=progress) as advance:
                 return indexing.build_index(file, self._dictionary, conventions, advance)
 
         arrays = self._arrays = self.cache.load_or_build("index", build)
@@ -51,6 +58,7 @@ class GraphStore:
         )
         self.term_count = len(arrays["position_of"])
         self.triple_count = len(arrays["neighbours"]) // 2
+        self.repaired_count = len(arrays["repaired_keys"])
         self.predicate_ids: Int64s = arrays["predicate_ids"].astype(np.int64)
         self._predicate_numbers = {term: number for number, term in enumerate(self.predicate_ids.tolist())}
         self.conventions = conventions.detected(lambda iri: self.predicate_named(iri) != MISSING)
@@ -68,6 +76,8 @@ class GraphStore:
         for index in (positions < 0).nonzero()[0].tolist():
             if is_literal(terms[index]):
                 positions[index] = self._other_spelling(terms[index])
+            if positions[index] < 0 and self.repaired_count:
+                positions[index] = locate_repaired(self._dictionary, self._arrays, terms[index])
         return np.where(positions >= 0, self._arrays["id_at"].take(positions, mode="clip"), np.int64(MISSING))
 
     def predicate_number(self, term_id: int) -> int:

@@ -1,6 +1,6 @@
 """Builds the arrays that queries run on, from an HDT file: ids, adjacency, statistics and class sets."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from sgq.store.hdt.dictionary import Dictionary
 from sgq.store.hdt.front_coding import RESOURCE, TYPED_STRING
 from sgq.store.hdt.reader import HdtFile
 from sgq.store.joins import count_joins
+from sgq.store.repaired_terms import index_repaired
 
 STAGES = 6
 MOST_TERMS = 2**31 - 1
@@ -33,12 +34,15 @@ def build_index(file: HdtFile, dictionary: Dictionary, conventions: Conventions,
     """Calls `advance` after each of the `STAGES`."""
     if dictionary.size > MOST_TERMS:
         raise GraphFileError(f"{file.path}: it has {dictionary.size:,} terms. sgq reads up to {MOST_TERMS:,}.")
-    kinds = dictionary.survey()
+    kinds, is_garbled = dictionary.survey()
+    garbled = np.flatnonzero(is_garbled)
+    garbled_twins, repaired = index_repaired(dictionary, garbled)
     advance()
     subjects, predicates, objects = read_triples(file, dictionary)
     predicates -= dictionary.first_predicate
     advance()
-    id_at, position_of, node_count = _number_terms(dictionary, kinds, subjects, objects)
+    original = _originals(dictionary.size, [*_twins(dictionary, kinds), (garbled, garbled_twins)])
+    id_at, position_of, node_count = _number_terms(original, kinds, subjects, objects)
     subjects, objects = id_at[subjects], id_at[objects]
     predicate_ids = id_at[dictionary.first_predicate : dictionary.first_object]
     advance()
@@ -68,24 +72,29 @@ def build_index(file: HdtFile, dictionary: Dictionary, conventions: Conventions,
         **statistics,
         **classes,
         **joins,
+        **repaired,
     }
 
 
-def _number_terms(
-    dictionary: Dictionary, kinds: Bytes, subjects: Int32s, objects: Int32s
-) -> tuple[Int32s, Int32s, int]:
+def _originals(size: int, twins: Iterable[tuple[Int64s, Int64s]]) -> Int32s:
+    """For each position, the one that stands for its RDF term."""
+    original = np.arange(size, dtype=np.int32)
+    for positions, others in twins:
+        original[positions[others >= 0]] = others[others >= 0]
+    # The twin of a repaired term may have a twin of its own.
+    return original[original]
+
+
+def _number_terms(original: Int32s, kinds: Bytes, subjects: Int32s, objects: Int32s) -> tuple[Int32s, Int32s, int]:
     """One id for each RDF term: nodes by falling degree, then literals in dictionary order."""
-    original = np.arange(dictionary.size, dtype=np.int32)
-    for positions, twins in _twins(dictionary, kinds):
-        original[positions[twins >= 0]] = twins[twins >= 0]
     is_node = kinds == RESOURCE
     joining = is_node[objects]
-    degree = np.bincount(subjects[joining], minlength=dictionary.size)
-    degree += np.bincount(objects[joining], minlength=dictionary.size)
+    degree = np.bincount(subjects[joining], minlength=len(original))
+    degree += np.bincount(objects[joining], minlength=len(original))
     degree[~is_node] = -1
-    distinct = np.flatnonzero(original == np.arange(dictionary.size))
+    distinct = np.flatnonzero(original == np.arange(len(original)))
     position_of = distinct[np.argsort(-degree[distinct], kind="stable")].astype(np.int32)
-    id_at = np.empty(dictionary.size, np.int32)
+    id_at = np.empty(len(original), np.int32)
     id_at[position_of] = np.arange(len(position_of))
     return id_at[original], position_of, int(is_node[distinct].sum())
 

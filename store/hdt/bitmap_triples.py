@@ -9,13 +9,11 @@ from sgq.store.hdt.reader import HdtFile, Packed
 
 def read_triples(file: HdtFile, dictionary: Dictionary) -> tuple[Int32s, Int32s, Int32s]:
     """The dictionary positions of every triple's subject, predicate and object."""
-    if file.array_z.count == 0 or dictionary.size == 0:
+    if file.array_y.count == file.array_z.count == 0 and max(file.bitmap_y.count, file.bitmap_z.count) <= 1:
         return np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.int32)
-    if file.bitmap_y.count < file.array_y.count or file.bitmap_z.count < file.array_z.count:
-        raise file.damaged("its triples have more entries than bits")
     parent = _parents(file, file.bitmap_z, file.array_z.count)
-    if parent[-1] >= file.array_y.count:
-        raise file.damaged("its triples have more lists than entries")
+    if parent[-1] + 1 != file.array_y.count:
+        raise file.damaged("its triples do not have one list for each entry")
     x = _positions(file, dictionary, 0, _parents(file, file.bitmap_y, file.array_y.count) + 1)[parent]
     y = _positions(file, dictionary, 1, file.unpack(file.array_y))[parent]
     z = _positions(file, dictionary, 2, file.unpack(file.array_z))
@@ -25,7 +23,10 @@ def read_triples(file: HdtFile, dictionary: Dictionary) -> tuple[Int32s, Int32s,
 
 def _parents(file: HdtFile, bitmap: Packed, count: int) -> Int64s:
     """For each entry, the number of lists that end before it."""
-    bits = np.unpackbits(file.data[bitmap.start :][: (count + 7) // 8], count=count, bitorder="little")
+    bits = np.unpackbits(file.data[bitmap.start :][: (bitmap.count + 7) // 8], count=bitmap.count, bitorder="little")
+    if not 0 < count <= len(bits) or not bits[count - 1] or bits[count:].any():
+        raise file.damaged("the bits of its triples do not match their entries")
+    bits = bits[:count]
     parents = bits.cumsum(dtype=np.int64)
     parents -= bits
     return parents

@@ -1,17 +1,26 @@
 """The file's terms by position: shared, subject-only, predicate and object-only, in that order."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from sgq.core.arrays import Bytes, Column, Int64s, frozen
+from sgq.core.arrays import Bytes, Column, Int64s, Mask, frozen
 from sgq.store.hdt import front_coding
 from sgq.store.hdt.encoding import ESCAPED_NUL
 from sgq.store.hdt.reader import HdtFile
+from sgq.store.hdt.repair import repaired
 from sgq.store.terms import XSD_STRING, Term
 
 STRING_SUFFIX = f"^^<{XSD_STRING}>"
 _STRING_ENDING = f'"{STRING_SUFFIX}'.encode()
+
+
+class Survey(NamedTuple):
+    """Each term's kind, and whether it is not valid UTF-8."""
+
+    kinds: Bytes
+    garbled: Mask
 
 
 class Dictionary:
@@ -27,18 +36,21 @@ class Dictionary:
         self.first_predicate = file.shared.count + file.subjects.count
         self.first_object = self.first_predicate + file.predicates.count
 
-    def survey(self) -> Bytes:
-        """Check every string, and return each one's kind. Only a file that passed may be read."""
-        kinds = np.empty(self.size, np.uint8)
+    def survey(self) -> Survey:
+        """Check every string. Only a file that passed may be read."""
+        kinds, garbled = np.empty(self.size, np.uint8), np.empty(self.size, np.bool_)
         ending = np.frombuffer(_STRING_ENDING, np.uint8)
         for section in self._sections:
             scratch = np.empty(section[front_coding.LENGTH], np.uint8)
-            verdict = front_coding.survey(self._file.data, section, ending, scratch, kinds)
+            verdict = front_coding.survey(self._file.data, section, ending, scratch, kinds, garbled)
             if verdict == front_coding.OUT_OF_BOUNDS:
                 raise self._file.damaged("a term in its dictionary lies outside its section")
             if verdict == front_coding.UNSORTED:
                 raise self._file.damaged("its dictionary is not sorted")
-        return kinds
+        # Literals get the ids past all nodes, and the search has no room for edges that start there.
+        if np.any(kinds[: self.first_object] != front_coding.RESOURCE):
+            raise self._file.damaged("its dictionary has a literal as a subject or predicate")
+        return Survey(kinds, garbled)
 
     def extract(self, positions: Column) -> list[Term]:
         """The terms at `positions`, with `xsd:string` literals spelled plainly."""
@@ -68,4 +80,4 @@ def _decode(text: bytes) -> list[Term]:
     try:
         return text.decode().split("\0")[:-1]
     except UnicodeDecodeError:
-        return [term.replace(ESCAPED_NUL, b"\0").decode(errors="replace") for term in text.split(b"\0")[:-1]]
+        return list(map(repaired, text.split(b"\0")[:-1]))

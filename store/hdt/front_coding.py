@@ -6,7 +6,7 @@ order once; the other kernels rely on that.
 
 import numpy as np
 
-from sgq.core.arrays import Buffer, ByteBuffer, Bytes, Column, Matrix
+from sgq.core.arrays import Buffer, ByteBuffer, Bytes, Column, MaskBuffer, Matrix
 from sgq.core.kernels import kernel, subroutine
 from sgq.store.hdt.encoding import packed_entry
 
@@ -45,12 +45,36 @@ def _ends_with(text: Bytes, length: int, suffix: Bytes) -> bool:
     return matched == len(suffix)
 
 
+@subroutine
+def _utf8_end(text: Bytes, at: int, end: int) -> int:
+    """Where valid UTF-8 stops. The two-byte form of NUL counts as valid."""
+    while at < end:
+        lead = int(np.int64(text[at]))
+        if lead < 0x80:
+            at += 1
+            continue
+        size = 2 if lead < 0xE0 else 3 if lead < 0xF0 else 4
+        if lead < 0xC0 or lead == 0xC1 or lead > 0xF4 or at + size > end:
+            return at
+        least = 0xA0 if lead == 0xE0 else 0x90 if lead == 0xF0 else 0x80
+        most = 0x80 if lead == 0xC0 else 0x9F if lead == 0xED else 0x8F if lead == 0xF4 else 0xBF
+        for place in range(at + 1, at + size):
+            if not least <= text[place] <= most:
+                return at
+            least, most = 0x80, 0xBF
+        at += size
+    return at
+
+
 @kernel
-def survey(data: Bytes, section: Column, string_suffix: Bytes, text: ByteBuffer, kinds: ByteBuffer) -> int:
-    """Check a section and note each term's kind. `text` is scratch space as long as the section."""
+def survey(
+    data: Bytes, section: Column, string_suffix: Bytes, text: ByteBuffer, kinds: ByteBuffer, garbled: MaskBuffer
+) -> int:
+    """Check a section, and note each term's kind and whether it is not UTF-8. `text` is as long as the section."""
     end = section[START] + section[LENGTH]
     at = section[START]
     length = 0
+    ascii_length = 0
     for index in range(section[COUNT]):
         shared = 0
         if index % section[BLOCK_SIZE] != 0:
@@ -76,6 +100,10 @@ def survey(data: Bytes, section: Column, string_suffix: Bytes, text: ByteBuffer,
         if length > 0 and text[0] == _QUOTE:
             kind = TYPED_STRING if _ends_with(text, length, string_suffix) else LITERAL
         kinds[section[FIRST] + index] = kind
+        ascii_length = min(ascii_length, shared)
+        while ascii_length < length and text[ascii_length] < 0x80:
+            ascii_length += 1
+        garbled[section[FIRST] + index] = _utf8_end(text, ascii_length, length) < length
     return SOUND
 
 

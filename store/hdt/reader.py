@@ -3,6 +3,7 @@
 import hashlib
 import mmap
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,10 +13,15 @@ from crc32c import crc32c
 from sgq.core.arrays import Bytes, Int64s
 from sgq.core.errors import GraphFileError
 from sgq.store.hdt import encoding
+from sgq.store.hdt.repair import repaired
 
 _LONGEST_CONTROL_BLOCK = 1 << 16
-_DATASET = re.compile(rb"^<([^>]*)> <[^>]*#type> <http://purl.org/HDT/hdt#Dataset>", re.MULTILINE)
-_COMPRESSED = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+# Reading a term takes time in proportion to its block. Writers use 8 to 128 terms.
+_LARGEST_BLOCK = 4096
+# The header has no checksum, so only what looks like an IRI is taken from it.
+_DATASET = re.compile(
+    rb'^<([^\x00-\x20\x7f<>"{}|^`\\]{1,2000})> <[^\s<>]*#type> <http://purl.org/HDT/hdt#Dataset>', re.MULTILINE
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +85,7 @@ def read_hdt(path: Path) -> HdtFile:
         path,
         np.frombuffer(reader.data, np.uint8),
         reader.digest.hexdigest(),
-        dataset[1].decode(errors="replace") if dataset else encoding.DEFAULT_BASE,
+        repaired(dataset[1]) if dataset else encoding.DEFAULT_BASE,
         shared,
         subjects,
         predicates,
@@ -92,29 +98,26 @@ def read_hdt(path: Path) -> HdtFile:
     )
 
 
+def unreadable(path: Path, error: OSError | ValueError) -> GraphFileError:
+    """A name with a NUL in it raises the `ValueError`."""
+    if isinstance(error, FileNotFoundError | ValueError):
+        advice = " Download it first." if path.parts[:1] in (("http:",), ("https:",)) else ""
+        return GraphFileError(f"{path}: there is no such file.{advice}")
+    return GraphFileError(f"{path}: the file cannot be read: {error.strerror}.")
+
+
 def _map(path: Path) -> mmap.mmap:
     try:
-        if path.is_dir():
-            raise GraphFileError(f"{path}: this is a folder, not an HDT file.")
         if path.exists() and not path.is_file():
-            raise GraphFileError(f"{path}: a pipe or device cannot be mapped. Save it as a file first.")
+            raise GraphFileError(f"{path}: a folder, pipe or device cannot be mapped. Name an HDT file.")
         with path.open("rb") as file:
-            opening = file.read(8)
-            if not opening or not encoding.COOKIE.startswith(opening[:4]):
-                raise GraphFileError(f"{path}: this is not an HDT file: {_what_it_is(opening)}.")
+            opening = file.read(len(encoding.COOKIE))
+            if not opening or not encoding.COOKIE.startswith(opening):
+                cause = "it does not start with $HDT" if opening else "it is empty"
+                raise GraphFileError(f"{path}: this is not an HDT file: {cause}. Download or convert it again.")
             return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    except (FileNotFoundError, ValueError):  # A name with a NUL in it raises the latter.
-        advice = " Download it first." if path.parts[0] in ("http:", "https:") else ""
-        raise GraphFileError(f"{path}: there is no such file.{advice}") from None
-    except OSError as error:
-        raise GraphFileError(f"{path}: the file cannot be read: {error.strerror}.") from None
-
-
-def _what_it_is(opening: bytes) -> str:
-    for magic, name in _COMPRESSED.items():
-        if opening.startswith(magic):
-            return f"it is compressed with {name}. Unpack it first"
-    return "it does not start with $HDT" if opening else "it is empty"
+    except (OSError, ValueError) as error:
+        raise unreadable(path, error) from None
 
 
 def _damaged(path: Path, cause: str) -> GraphFileError:
@@ -122,7 +125,7 @@ def _damaged(path: Path, cause: str) -> GraphFileError:
 
 
 class _Reader:
-    """A cursor over the file. `digest` takes in every size and checksum, and so identifies the content."""
+    """A cursor over the file. `digest` identifies the content, by every field and the checksums of the data."""
 
     def __init__(self, path: Path, data: mmap.mmap) -> None:
         self.path = path
@@ -146,10 +149,10 @@ class _Reader:
         if self.take(5) != encoding.COOKIE + bytes([kind]):
             raise _damaged(self.path, f"its {part} does not start at byte {start:,}")
         form, properties = self._text(), self._text()
-        self._verify(encoding.crc16(self.data[start : self.at]), 2)
+        self._verify_fields(start, encoding.crc16, 2)
         if supported and form != supported:
             found, wanted = (name.strip("<>").removeprefix(encoding.NAMESPACE) for name in (form, supported))
-            raise GraphFileError(f"{self.path}: its {part} has the form {found}. sgq reads only {wanted}.")
+            raise GraphFileError(f"{self.path}: its {part} has the form {found[:100]}. sgq reads only {wanted}.")
         return dict(pair.partition("=")[::2] for pair in properties.split(";"))
 
     def number(self, properties: dict[str, str], name: str) -> int:
@@ -174,12 +177,16 @@ class _Reader:
     def section(self) -> Section:
         start = self._open(encoding.FRONT_CODED, "section")
         count, length, block_size = self._vbyte(), self._vbyte(), self._vbyte()
-        self._verify(encoding.crc8(self.data[start : self.at]), 1)
+        self._verify_fields(start, encoding.crc8, 1)
         blocks = self.log_array()
         section = Section(self.at, length, count, min(block_size, max(count, 1)) or 1, blocks)
         self._verify(crc32c(self.take(length)), 4)
         if count and (count > length or not block_size or blocks.count < -(-count // block_size)):
             raise _damaged(self.path, "the sizes in its dictionary contradict each other")
+        if section.block_size > _LARGEST_BLOCK:
+            raise GraphFileError(
+                f"{self.path}: its dictionary has blocks of {block_size:,} terms. sgq reads up to {_LARGEST_BLOCK:,}."
+            )
         return section
 
     def _open(self, kind: int, name: str) -> int:
@@ -189,10 +196,16 @@ class _Reader:
         return self.at - 1
 
     def _payload(self, preamble_start: int, length: int) -> int:
-        self._verify(encoding.crc8(self.data[preamble_start : self.at]), 1)
+        self._verify_fields(preamble_start, encoding.crc8, 1)
         start = self.at
         self._verify(crc32c(self.take(length)), 4)
         return start
+
+    def _verify_fields(self, start: int, checksum: Callable[[bytes], int], length: int) -> None:
+        # Their checksum is too short to stand for them: a file with the digest of an indexed one is not surveyed.
+        fields = self.data[start : self.at]
+        self.digest.update(fields)
+        self._verify(checksum(fields), length)
 
     def _verify(self, computed: int, length: int) -> None:
         if int.from_bytes(self.take(length), "little") != computed:

@@ -182,7 +182,7 @@ def test_a_store_opens_its_configuration_and_says_when_it_is_not_open(path):
         len(graph)
     with pytest.raises(sgq.GraphFileError, match=r"missing\.hdt"):
         graph.open(str(path.with_name("missing.hdt")), create=True)
-    with pytest.raises(sgq.SettingError, match="path of an HDT file"):
+    with pytest.raises(sgq.SettingError, match="path of an RDF or HDT file"):
         graph.open(("a", "b"))
 
 

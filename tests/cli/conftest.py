@@ -1,3 +1,4 @@
+import signal
 import sys
 from subprocess import CompletedProcess
 
@@ -16,4 +17,6 @@ def run(monkeypatch, capfd):
             main()
         return CompletedProcess(arguments, stopped.value.code, *capfd.readouterr())
 
-    return run
+    handler = signal.getsignal(signal.SIGINT)
+    yield run
+    signal.signal(signal.SIGINT, handler)

@@ -60,13 +60,15 @@ def test_notes_go_to_standard_error(run):
         (["query", "ASK {}", "--format", "turtle"], "does not fit ASK"),
         (["query", "ASK {}", "--graph", "missing.hdt"], "missing.hdt: there is no such file"),
         (["index", "cut.hdt"], "cut.hdt: the file ends inside its"),
-        (["serve", "text.ttl", "--port", "0"], "text.ttl: this is not an HDT file"),
+        (["serve", "text.ttl", "--port", "0"], "text.ttl"),
+        (["query", "text.ttl"], "text.ttl: this is a graph, not a query"),
+        (["query", "-", "--graph", "-"], "cannot both come from standard input"),
     ],
 )
 def test_bad_input_exits_with_2_and_one_line_that_names_the_cause(run, tmp_path, monkeypatch, arguments, cause):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "cut.hdt").write_bytes(write_turtle(":a :p :b .", tmp_path / "whole.hdt").read_bytes()[:-9])
-    (tmp_path / "text.ttl").write_text("<a:s> <a:p> <a:o> .")
+    (tmp_path / "text.ttl").write_text("<a:s> <a:p> .")
     done = run(*arguments)
     assert (done.returncode, done.stdout) == (2, "")
     (line,) = done.stderr.splitlines()
@@ -84,7 +86,7 @@ def test_after_index_a_query_has_nothing_left_to_build_or_learn(run, sample, tmp
     monkeypatch.setenv("SGQ_CACHE", str(tmp_path))
     done = run("index", sample.path)
     assert done.returncode == 0
-    assert done.stdout.startswith(f"sample.hdt: {len(sample):,} triples indexed")
+    assert done.stdout.startswith(f"sample.ttl: {len(sample):,} triples indexed")
     before = set(tmp_path.rglob("*"))
     query = "SELECT ?car ?pss { ?car dbo:assembly dbr:Germany }"
     assert list(sgq.open(sample.path).query(query)) == list(sample.query(query))

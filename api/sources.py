@@ -1,0 +1,228 @@
+"""Turns what a user gives as a graph into one HDT file: the file itself, or a conversion that the cache keeps."""
+
+import errno
+import logging
+import os
+import stat
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeAlias
+
+import rdflib
+
+from sgq.conversion import Conversion, Input, convert, input_files
+from sgq.core.errors import GraphFileError, SettingError, SgqError
+from sgq.store.cache import Cache, cache_root, warn_unwritable
+from sgq.store.cache_entries import delete, drop_orphans, drop_replaced, is_cached_file
+from sgq.store.cache_records import CONVERTED, RECORD, Record, cache_for, read_record, write_record
+from sgq.store.file_states import FileState, full_path, same_content, states_of
+from sgq.store.hdt.encoding import CONTAINER_FORMAT, COOKIE
+from sgq.store.hdt.reader import HdtFile, read_hdt, unreadable
+from sgq.store.source import FilePath, Source, file_path, title_of
+from sgq.store.temporary_folders import temporary_folder
+
+GraphInput: TypeAlias = FilePath | rdflib.Graph | Sequence[FilePath | rdflib.Graph]
+
+STANDARD_INPUT = Path("-")
+
+_CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)
+
+_log = logging.getLogger("sgq")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Reading:
+    """How RDF text is read. These are `sgq.convert`'s options."""
+
+    format: str | None = None
+    encoding: str | None = None
+    skip_errors: bool = False
+
+
+def source_of(given: GraphInput, reading: Reading, *, progress: bool | None) -> Source:
+    inputs = _listed(given)
+    paths = tuple(each for each in inputs if isinstance(each, Path))
+    lasting = [path for path in paths if _is_lasting(path)]
+    if len(inputs) == len(lasting) == 1 and _is_hdt(paths[0]):
+        return _hdt_source(paths[0])
+    conversion = _Conversion(inputs, reading, progress)
+    if len(lasting) < len(inputs):
+        return conversion.transient()
+    try:
+        return conversion.cached()
+    except OSError as error:
+        warn_unwritable(error)
+        return conversion.transient()
+
+
+def _listed(given: GraphInput) -> list[Path | rdflib.Graph]:
+    inputs = list(given) if isinstance(given, Sequence) and not isinstance(given, str | bytes) else [given]
+    if not inputs:
+        raise GraphFileError("The list of graphs is empty. Name a file, or give None for the sample.")
+    for each in inputs:
+        if not isinstance(each, str | bytes | os.PathLike | rdflib.Graph):
+            raise SettingError(
+                f"A {type(each).__name__} is not a graph. Give a path, an rdflib.Graph, or a list of them."
+            )
+        # It would be taken for the current folder.
+        if isinstance(each, str | bytes) and not each:
+            raise GraphFileError("The graph's path is empty. Name a file or folder.")
+    return [each if isinstance(each, rdflib.Graph) else file_path(each) for each in inputs]  # type: ignore[arg-type]
+
+
+def _is_lasting(path: Path) -> bool:
+    """A pipe can be read only once."""
+    try:
+        return path != STANDARD_INPUT and (stat.S_ISREG(mode := path.stat().st_mode) or stat.S_ISDIR(mode))
+    except (OSError, ValueError) as error:
+        raise unreadable(path, error) from None
+
+
+def _is_hdt(path: Path) -> bool:
+    """Or what is left of one, of which the HDT reader has more to say than a parser of text."""
+    if path.is_dir():
+        return False
+    try:
+        with path.open("rb") as file:
+            opening = file.read(64)
+    except OSError as error:
+        raise unreadable(path, error) from None
+    if opening.startswith(COOKIE) or opening[len(COOKIE) + 1 :].startswith(CONTAINER_FORMAT.encode() + b"\0"):
+        return True
+    return path.suffix.lower() == ".hdt" and (COOKIE.startswith(opening) or not any(opening))
+
+
+def _hdt_source(path: Path) -> Source:
+    hdt = read_hdt(path)
+    if not is_cached_file(path):
+        cache = cache_for([full_path(path)])
+        _note_use(cache, read_record(cache), Record(paths=(full_path(path),), fingerprint=hdt.fingerprint))
+    return Source.of_hdt(hdt)
+
+
+def _note_use(cache: Cache, old: Record | None, new: Record) -> None:
+    """Where this fails, the next open only has more to do."""
+    with suppress(OSError):
+        if new != old:
+            write_record(cache, new)
+            if not new.files:
+                (cache.folder / CONVERTED).unlink(missing_ok=True)
+            if old is not None and old.fingerprint not in ("", new.fingerprint):
+                drop_replaced(old.fingerprint)
+            drop_orphans(cache_root())
+        os.utime(cache.folder)
+
+
+class _Conversion:
+    def __init__(self, inputs: Sequence[Path | rdflib.Graph], reading: Reading, progress: bool | None) -> None:
+        self._inputs = inputs
+        self._reading = reading
+        self._progress = progress
+        self._paths = tuple(each for each in inputs if isinstance(each, Path))
+        self._title = title_of(list(map(_name_of, inputs)))
+
+    def cached(self) -> Source:
+        """Raises `OSError` if the cache cannot be written."""
+        paths = tuple(map(full_path, self._paths))
+        cache = cache_for(paths)
+        record = read_record(cache)
+        files = self._files()
+        states = states_of(files, record.files if record else ())
+        if source := self._reused(cache, record, files, states):
+            return source
+        try:
+            with cache.locked(RECORD):
+                # Another process may have done the work while this one waited.
+                record, states = read_record(cache), states_of(files, states)
+                if source := self._reused(cache, record, files, states):
+                    return source
+                # This finds out early whether the folder can be written, and names what a killed run leaves there.
+                write_record(cache, record or Record(paths=paths))
+                done = self._convert(cache.folder / CONVERTED)
+                if not same_content(states, after := states_of(self._files(), states)):
+                    (cache.folder / CONVERTED).unlink()
+                    raise GraphFileError(f"{self._title}: it changed while it was read. Try again once it is complete.")
+                hdt = read_hdt(cache.folder / CONVERTED)
+                made = Record(
+                    paths=paths,
+                    fingerprint=hdt.fingerprint,
+                    name=hdt.base,
+                    files=after,
+                    options=repr(self._reading),
+                    notes=done.notes,
+                    skipped=done.skipped,
+                )
+                _note_use(cache, record, made)
+                return self._source(hdt, files, done.notes)
+        except BaseException:
+            if record is None or not record.fingerprint:
+                with suppress(OSError):
+                    delete([cache.folder])
+            raise
+
+    def transient(self) -> Source:
+        try:
+            with temporary_folder() as folder:
+                done = self._convert(folder / CONVERTED)
+                # The map outlives the file.
+                hdt = read_hdt(done.path)
+        except OSError as error:
+            raise GraphFileError(
+                f"{self._title}: there is nowhere to convert it to ({error.strerror}). "
+                "Set SGQ_CACHE and TMPDIR to writable folders with room."
+            ) from None
+        files = [path for path in self._paths if path.is_file()]
+        return replace(self._source(hdt, files, done.notes), is_transient=True)
+
+    def _files(self) -> list[Path]:
+        return input_files(self._paths)
+
+    def _reused(
+        self, cache: Cache, record: Record | None, files: Sequence[Path], states: tuple[FileState, ...]
+    ) -> Source | None:
+        if record is None or record.options != repr(self._reading) or not same_content(states, record.files):
+            return None
+        try:
+            hdt = read_hdt(cache.folder / CONVERTED)
+        except GraphFileError:
+            return None
+        if (hdt.fingerprint, hdt.base) != (record.fingerprint, record.name):
+            return None
+        _note_use(cache, record, replace(record, files=states))
+        # That triples are missing is worth saying every time.
+        for note in record.notes if record.skipped else ():
+            _log.warning("note: %s", note)
+        return self._source(hdt, files, record.notes)
+
+    def _convert(self, output: Path) -> Conversion:
+        inputs: list[Input] = [sys.stdin.buffer if each == STANDARD_INPUT else each for each in self._inputs]
+        reading = self._reading
+        try:
+            done = convert(
+                inputs,
+                output,
+                format=reading.format,
+                encoding=reading.encoding,
+                skip_errors=reading.skip_errors,
+                force=True,
+                progress=self._progress,
+            )
+        except SgqError as error:
+            if isinstance(cause := error.__context__, OSError) and cause.errno in _CANNOT_WRITE:
+                raise cause from None
+            raise
+        for note in done.notes:
+            _log.warning("note: %s", note)
+        return done
+
+    def _source(self, hdt: HdtFile, files: Sequence[Path], notes: tuple[str, ...]) -> Source:
+        return Source(hdt=hdt, title=self._title, paths=self._paths, files=tuple(files), notes=notes)
+
+
+def _name_of(given: Path | rdflib.Graph) -> str:
+    if isinstance(given, rdflib.Graph):
+        return "rdflib.Graph"
+    return "standard input" if given == STANDARD_INPUT else Path(os.path.abspath(given)).name or str(given)
