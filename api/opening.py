@@ -25,6 +25,7 @@ def open(
     *,
     format: str | None = None,
     encoding: str | None = None,
+    base: str | None = None,
     skip_errors: bool = False,
     names: str | Sequence[str] | None = None,
     vectors: FilePath | None = None,
@@ -39,8 +40,8 @@ def open(
 ) -> Graph:
     """Open an RDF or HDT file, a folder, an `rdflib.Graph`, a list of these as one graph, or else the sample.
 
-    The first open of a file converts and indexes it into the cache. `format`, `encoding` and `skip_errors` say how
-    RDF text is read, as in `sgq.convert`. An `rdflib.Graph` is copied, so later changes to it are not seen.
+    The first open of a file converts and indexes it into the cache. An `rdflib.Graph` is copied, so later changes
+    to it are not seen. `format`, `encoding`, `base` and `skip_errors` say how RDF text is read, as in `sgq.convert`.
     `names` are IRIs that FROM may call it by, beside the file's base IRI.
     `vectors` is a file of predicate vectors for `weights="embedding"`, and `synonyms` one of the user's own
     words. The predicates for classes, subclasses and labels are detected unless they are given.
@@ -60,6 +61,7 @@ def open(
         path,
         format=format,
         encoding=encoding,
+        base=base,
         skip_errors=skip_errors,
         class_predicate=class_predicate,
         subclass_predicate=subclass_predicate,
@@ -78,6 +80,7 @@ def open_store(
     *,
     format: str | None = None,
     encoding: str | None = None,
+    base: str | None = None,
     skip_errors: bool = False,
     class_predicate: str | None = None,
     subclass_predicate: str | None = None,
@@ -90,7 +93,7 @@ def open_store(
         subclass_predicate=expand(subclass_predicate or ""),
         label_predicates=tuple(map(expand, _listed(label_predicates))),
     )
-    reading = Reading(format=format, encoding=encoding, skip_errors=bool(skip_errors))
+    reading = Reading(format=format, encoding=encoding, base=base, skip_errors=bool(skip_errors))
     source = sample_source() if path is None else source_of(path, reading, progress=progress)
     store = GraphStore(source, conventions, progress=progress)
     for iri in filter(

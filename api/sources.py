@@ -1,6 +1,5 @@
 """Turns what a user gives as a graph into one HDT file: the file itself, or a conversion that the cache keeps."""
 
-import errno
 import logging
 import os
 import stat
@@ -13,9 +12,9 @@ from typing import TypeAlias
 
 import rdflib
 
-from sgq.conversion import Conversion, Input, convert, input_files
-from sgq.core.errors import GraphFileError, SettingError, SgqError
-from sgq.store.cache import Cache, cache_root, warn_unwritable
+from sgq.conversion import Conversion, Input, convert
+from sgq.core.errors import GraphFileError, SettingError
+from sgq.store.cache import Cache, cache_root, cause_of, warn_unwritable
 from sgq.store.cache_entries import delete, drop_orphans, drop_replaced, is_cached_file
 from sgq.store.cache_records import CONVERTED, RECORD, Record, cache_for, read_record, write_record
 from sgq.store.file_states import FileState, full_path, same_content, states_of
@@ -28,8 +27,6 @@ GraphInput: TypeAlias = FilePath | rdflib.Graph | Sequence[FilePath | rdflib.Gra
 
 STANDARD_INPUT = Path("-")
 
-_CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)
-
 _log = logging.getLogger("sgq")
 
 
@@ -39,6 +36,7 @@ class Reading:
 
     format: str | None = None
     encoding: str | None = None
+    base: str | None = None
     skip_errors: bool = False
 
 
@@ -70,7 +68,7 @@ def _listed(given: GraphInput) -> list[Path | rdflib.Graph]:
         # It would be taken for the current folder.
         if isinstance(each, str | bytes) and not each:
             raise GraphFileError("The graph's path is empty. Name a file or folder.")
-    return [each if isinstance(each, rdflib.Graph) else file_path(each) for each in inputs]  # type: ignore[arg-type]
+    return [each if isinstance(each, rdflib.Graph) else file_path(each) for each in inputs]
 
 
 def _is_lasting(path: Path) -> bool:
@@ -171,14 +169,14 @@ class _Conversion:
                 hdt = read_hdt(done.path)
         except OSError as error:
             raise GraphFileError(
-                f"{self._title}: there is nowhere to convert it to ({error.strerror}). "
+                f"{self._title}: there is nowhere to convert it to ({cause_of(error)}). "
                 "Set SGQ_CACHE and TMPDIR to writable folders with room."
             ) from None
         files = [path for path in self._paths if path.is_file()]
         return replace(self._source(hdt, files, done.notes), is_transient=True)
 
     def _files(self) -> list[Path]:
-        return input_files(self._paths)
+        return [file for path in self._paths for file in _files_in(path)]
 
     def _reused(
         self, cache: Cache, record: Record | None, files: Sequence[Path], states: tuple[FileState, ...]
@@ -198,28 +196,43 @@ class _Conversion:
         return self._source(hdt, files, record.notes)
 
     def _convert(self, output: Path) -> Conversion:
-        inputs: list[Input] = [sys.stdin.buffer if each == STANDARD_INPUT else each for each in self._inputs]
+        inputs = [part for each in self._inputs for part in _for_converter(each)]
         reading = self._reading
-        try:
-            done = convert(
-                inputs,
-                output,
-                format=reading.format,
-                encoding=reading.encoding,
-                skip_errors=reading.skip_errors,
-                force=True,
-                progress=self._progress,
-            )
-        except SgqError as error:
-            if isinstance(cause := error.__context__, OSError) and cause.errno in _CANNOT_WRITE:
-                raise cause from None
-            raise
+        done = convert(
+            inputs,
+            output,
+            format=reading.format,
+            encoding=reading.encoding,
+            base=reading.base,
+            skip_errors=reading.skip_errors,
+            force=True,
+            progress=self._progress,
+        )
         for note in done.notes:
             _log.warning("note: %s", note)
         return done
 
     def _source(self, hdt: HdtFile, files: Sequence[Path], notes: tuple[str, ...]) -> Source:
         return Source(hdt=hdt, title=self._title, paths=self._paths, files=tuple(files), notes=notes)
+
+
+def _files_in(path: Path) -> list[Path]:
+    """The cache may lie inside a folder, and its conversions are no part of the graph."""
+    if not path.is_dir():
+        return [path]
+    # Imported here because it loads the decompressors.
+    from sgq.store.conversion.folders import list_folder
+
+    return [file for file in list_folder(path).files if not is_cached_file(file)]
+
+
+def _for_converter(given: Path | rdflib.Graph) -> Sequence[Input]:
+    if given == STANDARD_INPUT:
+        return [sys.stdin.buffer]
+    if isinstance(given, Path) and Path(full_path(cache_root())).is_relative_to(full_path(given)):
+        return _files_in(given)
+    # A folder is passed whole, so that the converter can say which of its files it leaves out.
+    return [given]
 
 
 def _name_of(given: Path | rdflib.Graph) -> str:

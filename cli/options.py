@@ -36,6 +36,7 @@ def _flag(panel: str, metavar: str, help: str, *names: str, kind: Any = str) -> 
 READING: Flags = {
     "graph_format": _flag("The graph", "NAME", "The syntax of its files, if it is not detected."),
     "graph_encoding": _flag("The graph", "NAME", "Their encoding, if it is not Unicode."),
+    "graph_base": _flag("The graph", "IRI", "What their relative IRIs are relative to."),
     "skip_errors": _flag("The graph", "", "Leave out what cannot be parsed, and count it.", "--skip-errors", kind=bool),
 }
 CONVENTIONS: Flags = {
@@ -121,5 +122,7 @@ def _advising_own_flags() -> Iterator[None]:
     try:
         yield
     except (sgq.GraphFileError, sgq.SettingError) as error:
-        error.args = (re.sub(r"(?<![\w/-])--(encoding|format)\b", r"--graph-\1", str(error)),)
+        message = re.sub(r"(?<= )--(encoding|format|base)\b", r"--graph-\1", str(error))
+        message = message.replace("convert with --", "run this again with --")
+        error.args = (message.replace("Raise --memory", "Run sgq convert on it first, with a higher --memory"),)
         raise

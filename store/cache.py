@@ -100,8 +100,13 @@ def warn_unwritable(error: OSError) -> None:
         "%s: the cache cannot be written (%s), so this work will be done again next time. "
         "Set SGQ_CACHE to a writable folder.",
         cache_root(),
-        error.strerror,
+        cause_of(error),
     )
+
+
+def cause_of(error: OSError) -> str:
+    """Without the path, which the converter's errors have in their text."""
+    return os.strerror(error.errno) if error.errno else str(error)
 
 
 def _in_folder(folder: Path, action: Callable[[], object]) -> None:

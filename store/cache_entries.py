@@ -76,7 +76,7 @@ def derived_folders(fingerprint: str) -> list[Path]:
 
 
 def is_cached_file(path: Path) -> bool:
-    return _SOURCE.fullmatch(path.absolute().parent.name) is not None
+    return _is_own_folder(path.absolute().parent.name)
 
 
 def size_of(folders: Collection[Path]) -> int:
@@ -138,8 +138,12 @@ def _delete(folder: Path) -> int:
 
 
 def _folders() -> list[Path]:
-    named = (each for each in _listed(cache_root()) if _SOURCE.fullmatch(each.name) or _DERIVED.fullmatch(each.name))
+    named = (each for each in _listed(cache_root()) if _is_own_folder(each.name))
     return sorted(Path(each) for each in named if each.is_dir(follow_symlinks=False))
+
+
+def _is_own_folder(name: str) -> bool:
+    return bool(_SOURCE.fullmatch(name) or _DERIVED.fullmatch(name))
 
 
 def _listed(folder: Path) -> list[os.DirEntry[str]]:

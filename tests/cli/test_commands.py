@@ -60,7 +60,7 @@ def test_notes_go_to_standard_error(run):
         (["query", "ASK {}", "--format", "turtle"], "does not fit ASK"),
         (["query", "ASK {}", "--graph", "missing.hdt"], "missing.hdt: there is no such file"),
         (["index", "cut.hdt"], "cut.hdt: the file ends inside its"),
-        (["serve", "text.ttl", "--port", "0"], "text.ttl"),
+        (["query", "ASK {}", "--graph", "text.ttl"], "text.ttl: line 1, column"),
         (["query", "text.ttl"], "text.ttl: this is a graph, not a query"),
         (["query", "-", "--graph", "-"], "cannot both come from standard input"),
     ],

@@ -1,14 +1,28 @@
-import gzip
+import json
 import os
 import re
+import subprocess
+import sys
 
 import pytest
-from graphs import write_turtle
+from graphs import ROOT, write_turtle
+from hdt_fields import Array, Bitmap, joined, pieces_of, write_stored
+from processes import PATIENCE
 from stored_triples import stored_triples
 
 import sgq
 from sgq.store.graph_store import GraphStore
-from sgq.store.hdt import writer
+from sgq.store.hdt.encoding import DEFAULT_BASE
+from sgq.store.hdt.reader import read_hdt
+
+# Two paths lead from a car to its country, and the objects fill more than one block.
+CARS = """
+<e:a> a <e:Car> ; <e:made> <e:land>, <e:town> . <e:b> a <e:Car> ; <e:made> <e:land>, <e:town> .
+<e:c> a <e:Van> ; <e:made> <e:town> . _:d <e:made> <e:town> . <e:Van> rdfs:subClassOf <e:Car> .
+<e:town> <e:in> <e:land> ; rdfs:label "Köln"@de .
+<e:land> <e:has> 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16 .
+"""
+OBJECTS, BITMAP_Z, ARRAY_Z = 7, 10, 12
 
 
 @pytest.fixture
@@ -43,38 +57,80 @@ def test_a_flipped_byte_is_refused_or_lies_in_the_header_and_changes_no_triple(p
             assert re.search("is damaged: |ends inside its|not an HDT file", refusal(flipped))
 
 
-def test_an_unsorted_dictionary_with_right_checksums_is_refused(tmp_path, monkeypatch):
-    section = writer._section
-    monkeypatch.setattr(writer, "_section", lambda terms: section(terms[::-1]))
-    assert "its dictionary is not sorted" in refusal(write_turtle(":a :p :b, :c .", tmp_path / "g.hdt"))
+@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is set from /proc")
+def test_no_damage_behind_right_checksums_crashes_hangs_or_reads_out_of_bounds(tmp_path):
+    script = [sys.executable, ROOT / "tests/support/damaged_files.py", write_turtle(CARS, tmp_path / "cars.hdt"), "100"]
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": "1", "SGQ_CACHE": str(tmp_path / "cache")}
+    done = subprocess.run(script, capture_output=True, text=True, env=environment, timeout=PATIENCE)
+    assert done.returncode == 0, done.stderr
+    outcomes = json.loads(done.stdout)
+    # A changed letter or id makes another graph, which nothing can tell from a sound one.
+    assert outcomes.pop("opened") > 30
+    assert [each for each in outcomes if not re.fullmatch(r"(the file|its) .{20,250}[.?]", each)] == []
+    for cause in (
+        "outside its section",
+        "not sorted",
+        "dictionary lacks",
+        "do not match",
+        "contradict",
+        "a literal as",
+    ):
+        assert any(cause in each for each in outcomes), cause
 
 
-def test_a_triple_outside_the_dictionary_with_right_checksums_is_refused(tmp_path, monkeypatch):
-    section = writer._section
-    monkeypatch.setattr(writer, "_section", lambda terms: section(terms[:1]))
-    assert "a term that its dictionary lacks" in refusal(write_turtle(":a :p :b, :c .", tmp_path / "g.hdt"))
+def test_a_field_that_keeps_its_checksum_is_not_taken_for_that_of_an_indexed_file(tmp_path):
+    path = write_turtle(f":a :p {', '.join(repr(each) for each in 'abcdefghijklmnopqrst')} .", tmp_path / "graph.hdt")
+    pieces = pieces_of(path)
+    path.with_name("sound.hdt").write_bytes(joined(pieces))
+    sgq.open(path.with_name("sound.hdt"))
+    section, checksum = pieces[OBJECTS], bytes(pieces[OBJECTS])[4]
+    for section.count, section.block_size in ((count, size) for count in range(20, 127) for size in range(64, 127)):
+        if bytes(section)[4] == checksum:
+            break
+    assert (section.length < 128, bytes(section)[4]) == (True, checksum)
+    path.write_bytes(joined(pieces))
+    assert "is damaged" in refusal(path)
+
+
+@pytest.mark.parametrize(("at", "piece"), [(ARRAY_Z, Array(2, 0, b"")), (BITMAP_Z, Bitmap(3, b"\4"))])
+def test_triples_that_have_gone_missing_are_noticed(path, at, piece):
+    pieces = pieces_of(path)
+    pieces[at] = piece
+    path.write_bytes(joined(pieces))
+    assert "is damaged" in refusal(path)
+
+
+def test_blocks_so_long_that_reading_would_crawl_are_refused(tmp_path):
+    path = write_turtle(f":a :p {', '.join(map(str, range(5000)))} .", tmp_path / "graph.hdt")
+    pieces = pieces_of(path)
+    pieces[OBJECTS].block_size = 2**40
+    path.write_bytes(joined(pieces))
+    assert "blocks of 1,099,511,627,776 terms" in refusal(path)
+
+
+def test_a_literal_as_a_subject_is_refused(tmp_path):
+    assert "a literal as a subject" in refusal(write_stored([(b'"a"', b"e:p", b"e:b")], tmp_path / "graph.hdt"))
 
 
 @pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        (b"", "not an HDT file: it is empty"),
-        (b"<a:a> <a:b> <a:c> .\n", "not an HDT file: it does not start with $HDT"),
-        (gzip.compress(b"$HDT", mtime=0), "compressed with gzip. Unpack it first"),
-    ],
-    ids=["empty", "text", "gzip"],
+    ("subject", "name"),
+    [(b"<urn:caf\xe9>", "urn:caf%E9"), (b"<urn:\x1b[2J>", DEFAULT_BASE), (b"<\n" * 1_000_000, DEFAULT_BASE)],
+    ids=["not UTF-8", "control character", "never closed"],
 )
-def test_another_kind_of_file_is_named_for_what_it_is(path, content, cause):
+def test_only_an_iri_is_taken_from_the_header(path, subject, name):
+    pieces = pieces_of(path)
+    pieces[2].data = subject + b" <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <http://purl.org/HDT/hdt#Dataset> ."
+    pieces[1].properties = b"length=%d;" % len(pieces[2].data)
+    path.write_bytes(joined(pieces))
+    assert read_hdt(path).base == name
+
+
+@pytest.mark.parametrize(("content", "cause"), [(b"", "it is empty"), (bytes(4096), "it does not start with $HDT")])
+def test_a_download_that_brought_nothing_is_no_empty_graph(path, content, cause):
     path.write_bytes(content)
-    assert cause in refusal(path)
+    assert f"not an HDT file: {cause}" in refusal(path)
 
 
 @pytest.mark.parametrize("name", ["missing.hdt", "~no-such-user/graph.hdt", "nul\0.hdt"])
 def test_a_missing_file_is_named(name):
     assert "there is no such file" in refusal(name)
-
-
-def test_a_folder_and_a_pipe_are_refused(tmp_path):
-    os.mkfifo(tmp_path / "pipe")
-    assert "this is a folder" in refusal(tmp_path)
-    assert "a pipe or device cannot be mapped" in refusal(tmp_path / "pipe")

@@ -44,6 +44,17 @@ def test_a_file_opens_with_its_distinct_triples(name, count):
     assert len(graph) == len(set(graph.triples())) == len(graph.query("SELECT * { ?s ?p ?o }")) == count
 
 
+def test_no_file_is_left_out():
+    assert {path.stem for path in FOLDER.glob("*.hdt")} == {*TRIPLES, *REFUSED}
+
+
+@pytest.mark.parametrize("name", TRIPLES)
+def test_every_triple_is_found_again_by_the_terms_that_came_back(name):
+    graph = sgq.open(FOLDER / f"{name}.hdt")
+    triples = list(graph.triples())
+    assert [found for triple in triples for found in graph.triples(triple)] == triples
+
+
 @pytest.mark.parametrize(("name", "cause"), REFUSED.items())
 def test_a_file_that_cannot_be_read_is_refused_with_the_cause(name, cause):
     with pytest.raises(sgq.GraphFileError, match=re.escape(f"{name}.hdt: {cause}")):
