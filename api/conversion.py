@@ -1,23 +1,32 @@
-"""`sgq.convert`."""
+"""`sgq.convert`. The parsers and the sorter are imported only when it is called."""
 
-import io
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 import rdflib
 
-from sgq.core.errors import GraphFileError
+from sgq.core.errors import SettingError
+from sgq.core.sizes import read_size
+from sgq.graph import FilePath, file_path
 
-FilePath: TypeAlias = str | os.PathLike[str]
 Input: TypeAlias = FilePath | BinaryIO | rdflib.Graph
+
+DEFAULT_MEMORY = "2GB"
+_LEAST_MEMORY = "256MB"
+# What Python, the libraries and the blocks on their way take of the memory, however small the input is.
+_RESERVED = 224 << 20
 
 
 @dataclass(frozen=True, slots=True)
 class Conversion:
-    """What `convert` wrote. `notes` are sentences about anything that was merged, skipped or left out."""
+    """What `convert` wrote.
+
+    `duplicates` counts the repeats of a triple that were dropped, and `skipped` the statements that `skip_errors`
+    left out. `notes` are sentences about anything that was merged, skipped or passed over.
+    """
 
     path: Path
     triples: int
@@ -26,46 +35,50 @@ class Conversion:
     notes: tuple[str, ...]
 
 
-def input_files(paths: Sequence[FilePath]) -> list[Path]:
-    """The files that `convert` reads for these paths, in its order."""
-    found = [Path(path) for path in paths]
-    return [file for path in found for file in (sorted(path.rglob("*.*")) if path.is_dir() else [path])]
-
-
 def convert(
-    inputs: Input | Sequence[Input],
+    inputs: Input | Iterable[Input],
     output: FilePath,
     *,
     format: str | None = None,
     encoding: str | None = None,
     base: str | None = None,
-    memory: int | str = "2GB",
+    memory: int | str = DEFAULT_MEMORY,
+    scratch: FilePath | None = None,
     skip_errors: bool = False,
     force: bool = False,
     progress: bool | None = None,
 ) -> Conversion:
-    """Convert RDF into one HDT file."""
-    import gzip
+    """Merge RDF and HDT into one HDT file, or into the RDF syntax that the extension of `output` names.
 
-    import pyoxigraph
+    An input is a file or folder, `"-"` for standard input, a file open for reading bytes, or an `rdflib.Graph`.
+    Its `format`, compression and Unicode `encoding` are detected. `base` resolves relative IRIs, in place of each
+    file's own address, and names the graph. What does not fit in `memory` goes to temporary files in the folder
+    `scratch`, by default the output's. `skip_errors` counts bad statements and goes on, and `force` replaces an
+    existing output. `progress` is shown on a terminal by default.
+    """
+    from sgq.converter import Converter
 
-    from sgq.rdflib_terms import from_rdflib
-    from sgq.store.hdt.writer import write_hdt
-    from sgq.store.rdf_text import parse_triples
+    path = file_path(output)
+    converter = Converter(path, _room(memory), skip_errors=skip_errors, force=force, progress=progress)
+    is_one = isinstance(inputs, str | bytes | os.PathLike | rdflib.Graph) or hasattr(inputs, "read")
+    listed = list(inputs) if isinstance(inputs, Iterable) and not is_one else [inputs]
+    converter.run(listed, format, encoding, base, None if scratch is None else file_path(scratch))
+    return Conversion(path, converter.triples, converter.duplicates, converter.report.skipped, converter.report.notes())
 
-    triples = []
-    for each in inputs if isinstance(inputs, list | tuple) else [inputs]:
-        if isinstance(each, rdflib.Graph):
-            triples += [tuple(map(from_rdflib, triple)) for triple in each]
-        elif isinstance(each, io.IOBase):
-            triples += parse_triples(each.read())
-        else:
-            for file in input_files([each]):
-                try:
-                    text = gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()
-                    syntax = pyoxigraph.RdfFormat.from_extension(file.suffix[1:]) or pyoxigraph.RdfFormat.TURTLE
-                    triples += parse_triples(text, syntax, base or file.absolute().as_uri())
-                except (OSError, SyntaxError) as error:
-                    raise GraphFileError(f"{file}: {error}") from None
-    write_hdt(triples, Path(output))
-    return Conversion(Path(output), len(set(triples)), len(triples) - len(set(triples)), 0, ())
+
+def input_files(paths: Sequence[FilePath]) -> list[Path]:
+    """The files that `convert` reads for these paths, in its order."""
+    from sgq.converter import expanded
+    from sgq.store.conversion.report import Report
+
+    return [each for each in expanded(paths, Report(skip_errors=False), None) if isinstance(each, Path)]
+
+
+def _room(memory: int | str) -> int:
+    try:
+        size = read_size(str(memory))
+    except ValueError:
+        raise SettingError(f"memory={memory} is not a size. Write, say, 512MB or 4GB.") from None
+    if size < read_size(_LEAST_MEMORY):
+        raise SettingError(f"memory={memory} is too little to convert in. The least is {_LEAST_MEMORY}.")
+    return size - _RESERVED

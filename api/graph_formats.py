@@ -90,6 +90,16 @@ def write_rdf_xml(blocks: Blocks, _: Mapping[str, str]) -> Iterator[bytes]:
     yield b"</rdf:RDF>\n"
 
 
+def check_rdf_xml(triple: Triple) -> None:
+    """Refuses a triple that `write_rdf_xml` would change, or could not write."""
+    xml_name_of(triple[1])
+    for term in triple:
+        if not term.isprintable() and xml_bytes(term) != term.encode():
+            raise UnwritableError(
+                f"XML cannot hold a character in {n_triples_term(term)[:200]}. Choose Turtle, N-Triples or JSON-LD."
+            )
+
+
 @functools.lru_cache(maxsize=4096)
 def xml_name_of(predicate: Term) -> tuple[str, str]:
     """The namespace and local name that RDF/XML writes the predicate with."""

@@ -19,15 +19,19 @@ def export(graph: sgq.Graph, path: Path) -> None:
             file.writelines(f"{s} {p} {o} .\n" for s, p, o in zip(*columns, strict=True))
 
 
-def loaded_peer(graph: sgq.Graph) -> tuple[pyoxigraph.Store, float]:
+def bulk_load(path: Path) -> tuple[pyoxigraph.Store, float]:
     """The store, and the seconds that its bulk load from N-Triples took."""
+    peer = pyoxigraph.Store()
+    start = time.perf_counter()
+    peer.bulk_load(path=path, format=pyoxigraph.RdfFormat.N_TRIPLES, lenient=True)
+    return peer, time.perf_counter() - start
+
+
+def loaded_peer(graph: sgq.Graph) -> tuple[pyoxigraph.Store, float]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "graph.nt"
         export(graph, path)
-        peer = pyoxigraph.Store()
-        start = time.perf_counter()
-        peer.bulk_load(path=path, format=pyoxigraph.RdfFormat.N_TRIPLES, lenient=True)
-        seconds = time.perf_counter() - start
+        peer, seconds = bulk_load(path)
     if len(peer) != len(graph):
         raise AssertionError(f"The peer holds {len(peer):,} triples, and sgq {len(graph):,}.")
     return peer, seconds

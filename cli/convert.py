@@ -1,11 +1,14 @@
 """The `sgq convert` command."""
 
+import time
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import sgq
+from sgq.cli.messages import printable, readable_size, say
+from sgq.conversion import DEFAULT_MEMORY
 
 
 def convert(
@@ -23,8 +26,43 @@ def convert(
             "--output", "-o", metavar="OUT.hdt", help="The file to write. An RDF extension exports.", show_default=False
         ),
     ],
+    format: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The inputs' syntax, if it is not detected: ntriples, turtle, nquads, trig, rdfxml or jsonld.",
+        ),
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The inputs' encoding, if it is not Unicode.")
+    ] = None,
+    base: Annotated[
+        str | None, typer.Option(metavar="IRI", help="What relative IRIs are relative to. It also names the graph.")
+    ] = None,
+    memory: Annotated[str, typer.Option(metavar="SIZE", help="The most memory to use.")] = DEFAULT_MEMORY,
+    scratch: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Where to sort on disk. Default: the output's folder.")
+    ] = None,
+    skip_errors: Annotated[bool, typer.Option("--skip-errors", help="Count bad statements, and go on.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")] = False,
 ) -> None:
     """Convert RDF files into one HDT file, or export to another syntax."""
-    done = sgq.convert(inputs, output, force=force, progress=True)
-    print(f"{done.path}: {done.triples:,} triples.")
+    start = time.monotonic()
+    done = sgq.convert(
+        inputs,
+        output,
+        format=format,
+        encoding=encoding,
+        base=base,
+        memory=memory,
+        scratch=scratch,
+        skip_errors=skip_errors,
+        force=force,
+        progress=True,
+    )
+    for note in done.notes:
+        say(note)
+    summary = f"{done.triples:,} triple{'s' * (done.triples != 1)}, {readable_size(done.path.stat().st_size)}"
+    dropped = f" Duplicates dropped: {done.duplicates:,}." if done.duplicates else ""
+    skipped = f" Statements skipped: {done.skipped:,}." if done.skipped or skip_errors else ""
+    print(f"{printable(str(done.path))}: {summary}, in {time.monotonic() - start:.1f} s.{dropped}{skipped}")

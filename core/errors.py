@@ -9,6 +9,23 @@ class GraphFileError(SgqError):
     """A graph file is missing, damaged or in a form that sgq does not read."""
 
 
+class RdfSyntaxError(GraphFileError):
+    """RDF text has a mistake, or something that sgq will not read. `line` and `column` count from 1, if known."""
+
+    def __init__(self, message: str, line: int | None = None, column: int | None = None) -> None:
+        super().__init__(message)
+        self.line = line
+        self.column = column
+
+
+class OutputError(SgqError, OSError):
+    """A conversion's output exists already, or cannot be written."""
+
+    def __init__(self, message: str, errno: int | None = None) -> None:
+        super().__init__(message)
+        self.errno = errno
+
+
 class VectorFileError(SgqError):
     """A file of predicate vectors is missing, damaged, made for another graph, or cannot be written."""
 

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def progress_bar(title: str, steps: int, *, shown: bool | None) -> Iterator[Callable[[], None]]:
-    """Yields a function to call after each step.
+def progress_bar(title: str, steps: int | None, *, shown: bool | None) -> Iterator[Callable[..., None]]:
+    """Yields a function to call after each step, or with a number of steps.
 
     With `shown=None` the bar appears only on a terminal. With `True`, a log gets the title as a line.
     """
@@ -15,7 +15,7 @@ def progress_bar(title: str, steps: int, *, shown: bool | None) -> Iterator[Call
     if shown is False or not terminal:
         if shown:
             print(f"{title}...", file=sys.stderr, flush=True)
-        yield lambda: None
+        yield lambda done=1: None
         return
 
     # rich takes a tenth of a second to import, which an indexed graph need not pay.
@@ -25,4 +25,4 @@ def progress_bar(title: str, steps: int, *, shown: bool | None) -> Iterator[Call
 
     with Progress(console=Console(stderr=True), redirect_stdout=False) as bar:
         task = bar.add_task(escape(title), total=steps)
-        yield lambda: bar.advance(task)
+        yield lambda done=1: bar.advance(task, done)

@@ -21,7 +21,7 @@ def decode_text(data: bytes, name: str, encoding: str | None = None, *, flag: st
 
     `flag` is the option that messages offer for naming the encoding.
     """
-    chosen = _marked(data) or encoding
+    chosen = marked_encoding(data) or encoding
     try:
         text = data.decode(chosen or "utf-8")
     except UnicodeDecodeError as error:
@@ -41,7 +41,8 @@ def decode_text(data: bytes, name: str, encoding: str | None = None, *, flag: st
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _marked(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
+    """The Unicode encoding that the first bytes give away."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -1,23 +1,27 @@
-"""Writes triples that fit in memory as standard HDT: four front-coded sections and SPO bitmap triples."""
+"""Writes standard HDT: four front-coded sections and SPO bitmap triples."""
 
-import os.path
-from collections.abc import Iterable, Sequence
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 from crc32c import crc32c
 
-from sgq.core.arrays import Int64s, Mask
+from sgq.core.arrays import Int64s, Matrix, offsets
 from sgq.store.atomic import replacing
 from sgq.store.hdt import encoding
 from sgq.store.hdt.dictionary import encode
+from sgq.store.scratch import Scratch, Spool
 from sgq.store.terms import RDF_TYPE, Term
 
 _BLOCK_SIZE = 16
 _VOID = "http://rdfs.org/ns/void#"
+_ONE_BYTE_VBYTES = [encoding.vbyte(number) for number in range(128)]
 
 
 def write_hdt(triples: Iterable[tuple[Term, Term, Term]], path: Path, *, base: str = encoding.DEFAULT_BASE) -> None:
+    """For triples that fit in memory."""
     encoded = {(encode(s), encode(p), encode(o)) for s, p, o in triples}
     subjects, predicates, objects = ({triple[role] for triple in encoded} for role in range(3))
     sections = [sorted(terms) for terms in (subjects & objects, subjects - objects, predicates, objects - subjects)]
@@ -25,28 +29,126 @@ def write_hdt(triples: Iterable[tuple[Term, Term, Term]], path: Path, *, base: s
     predicate_id = _numbered(sections[2])
     object_id = _numbered(sections[0] + sections[3])
     ids = sorted((subject_id[s], predicate_id[p], object_id[o]) for s, p, o in encoded)
-    counts = {
-        "triples": len(ids),
-        "properties": len(predicates),
-        "distinctSubjects": len(subjects),
-        "distinctObjects": len(objects),
-    }
-    header = _header(base, counts)
-    text_bytes = sum(len(term) for section in sections for term in section)
+    writer = HdtWriter(Scratch())
+    for section, terms in zip(writer.sections, sections, strict=True):
+        section.add(terms)
+    writer.add_triples(np.array(ids, np.int64).reshape(-1, 3))
     with replacing(path) as file:
+        writer.write(file, base)
+
+
+class HdtWriter:
+    """Takes sorted terms and sorted triples a batch at a time. Each part starts with its size, so all wait on disk."""
+
+    def __init__(self, scratch: Scratch) -> None:
+        self.sections = [SectionWriter(scratch) for _ in range(4)]
+        self.shared, self.subjects, self.predicates, self.objects = self.sections
+        self._bitmap_y, self._bitmap_z = Spool(scratch, np.bool_), Spool(scratch, np.bool_)
+        self._array_y, self._array_z = _LogArray(scratch), _LogArray(scratch)
+        # Whether a triple ends its lists shows only in the next one.
+        self._last = np.empty((0, 3), np.int64)
+
+    @property
+    def triple_count(self) -> int:
+        return self._bitmap_z.count + len(self._last)
+
+    def add_triples(self, ids: Matrix) -> None:
+        """Rows of ids, in order. A repeated row is dropped."""
+        ids = np.concatenate([self._last, ids])
+        self._last = ids[-1:]
+        changes = ids[1:] != ids[:-1]
+        ends_subject = changes[:, 0]
+        ends_pair = ends_subject | changes[:, 1]
+        distinct = ends_pair | changes[:, 2]
+        self._bitmap_y.add(ends_subject[ends_pair])
+        self._bitmap_z.add(ends_pair[distinct])
+        self._array_y.add(ids[:-1, 1][ends_pair])
+        self._array_z.add(ids[:-1, 2][distinct])
+
+    def write(self, file: BinaryIO, base: str) -> None:
+        # No triple has the id 0, so this row closes the last lists and stays behind itself.
+        self.add_triples(np.zeros((1, 3), np.int64))
+        self._last = self._last[:0]
+        header = _header(
+            base,
+            triples=self.triple_count,
+            properties=self.predicates.count,
+            distinctSubjects=self.shared.count + self.subjects.count,
+            distinctObjects=self.shared.count + self.objects.count,
+        )
+        text_bytes = sum(section.term_bytes for section in self.sections)
         file.write(_control_block(encoding.GLOBAL, encoding.CONTAINER_FORMAT))
         file.write(_control_block(encoding.HEADER, "ntriples", length=len(header)) + header)
         file.write(_control_block(encoding.DICTIONARY, encoding.DICTIONARY_FORMAT, mapping=1, sizeStrings=text_bytes))
-        file.writelines(map(_section, sections))
+        for section in self.sections:
+            file.writelines(section.encoded())
         file.write(_control_block(encoding.TRIPLES, encoding.TRIPLES_FORMAT, order=1))
-        file.write(_bitmap_triples(np.array(ids, np.int64).reshape(-1, 3)))
+        for part in (
+            _bitmap(self._bitmap_y),
+            _bitmap(self._bitmap_z),
+            self._array_y.encoded(),
+            self._array_z.encoded(),
+        ):
+            file.writelines(part)
+
+
+class SectionWriter:
+    def __init__(self, scratch: Scratch) -> None:
+        self._text = Spool(scratch, np.uint8)
+        self._block_starts = _LogArray(scratch)
+        self._previous = b""
+        self.count = 0
+        self.term_bytes = 0
+
+    def add(self, terms: Sequence[bytes]) -> None:
+        """Distinct terms in order, all after those added before."""
+        if not terms:
+            return
+        entries = list(map(_front_coded, itertools.chain([self._previous], terms), terms))
+        block_openers = slice(-self.count % _BLOCK_SIZE, len(terms), _BLOCK_SIZE)
+        entries[block_openers] = terms[block_openers]
+        starts = offsets(np.fromiter(map(len, entries), np.int64, len(entries)) + 1)
+        self._block_starts.add(starts[block_openers] + self._text.count)
+        self._text.add(np.frombuffer(b"\0".join([*entries, b""]), np.uint8))
+        self._previous = terms[-1]
+        self.count += len(terms)
+        self.term_bytes += sum(map(len, terms))
+
+    def encoded(self) -> Iterator[bytes]:
+        self._block_starts.add(np.array([self._text.count], np.int64))
+        sizes = map(encoding.vbyte, (self.count, self._text.count, _BLOCK_SIZE))
+        yield _preamble(bytes([encoding.FRONT_CODED]), *sizes)
+        yield from self._block_starts.encoded()
+        yield from _payload(block.tobytes() for block in self._text.drain())
+
+
+class _LogArray:
+    def __init__(self, scratch: Scratch) -> None:
+        self._entries = Spool(scratch, np.int64)
+        self._largest = 1
+
+    def add(self, entries: Int64s) -> None:
+        self._entries.add(entries)
+        self._largest = int(entries.max(initial=self._largest))
+
+    def encoded(self) -> Iterator[bytes]:
+        width = self._largest.bit_length()
+        yield _preamble(bytes([encoding.LOG_ARRAY, width]), encoding.vbyte(self._entries.count))
+        yield from _payload(encoding.pack(block, width) for block in self._entries.drain())
+
+
+def _front_coded(previous: bytes, term: bytes) -> bytes:
+    # Read as numbers, the two differ first in the highest bit of their XOR. That spares a loop over bytes.
+    difference = int.from_bytes(previous[: len(term)]) ^ int.from_bytes(term[: len(previous)])
+    shared = min(len(previous), len(term)) - (difference.bit_length() + 7) // 8
+    return (_ONE_BYTE_VBYTES[shared] if shared < 128 else encoding.vbyte(shared)) + term[shared:]
 
 
 def _numbered(terms: Sequence[bytes]) -> dict[bytes, int]:
     return {term: number for number, term in enumerate(terms, 1)}
 
 
-def _header(base: str, counts: dict[str, int]) -> bytes:
+def _header(base: str, **counts: int) -> bytes:
     lines = [f"<{base}> <{RDF_TYPE}> <{namespace}Dataset> .\n" for namespace in (encoding.NAMESPACE, _VOID)]
     lines += [f'<{base}> <{_VOID}{name}> "{count}" .\n' for name, count in counts.items()]
     return "".join(lines).encode()
@@ -63,40 +165,14 @@ def _preamble(*fields: bytes) -> bytes:
     return preamble + bytes([encoding.crc8(preamble)])
 
 
-def _payload(data: bytes) -> bytes:
-    return data + crc32c(data).to_bytes(4, "little")
+def _payload(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    checksum = 0
+    for piece in pieces:
+        checksum = crc32c(piece, checksum)
+        yield piece
+    yield checksum.to_bytes(4, "little")
 
 
-def _log_array(entries: Int64s) -> bytes:
-    width = max(int(entries.max(initial=0)).bit_length(), 1)
-    preamble = _preamble(bytes([encoding.LOG_ARRAY, width]), encoding.vbyte(len(entries)))
-    return preamble + _payload(encoding.pack(entries, width))
-
-
-def _bitmap(bits: Mask) -> bytes:
-    preamble = _preamble(bytes([encoding.BITMAP]), encoding.vbyte(len(bits)))
-    return preamble + _payload(np.packbits(bits, bitorder="little").tobytes())
-
-
-def _section(terms: Sequence[bytes]) -> bytes:
-    text = bytearray()
-    offsets = []
-    for index, term in enumerate(terms):
-        if index % _BLOCK_SIZE == 0:
-            offsets.append(len(text))
-            text += term
-        else:
-            shared = len(os.path.commonprefix([terms[index - 1], term]))  # noqa: RUF071 (bytes, not paths)
-            text += encoding.vbyte(shared) + term[shared:]
-        text.append(0)
-    sizes = map(encoding.vbyte, (len(terms), len(text), _BLOCK_SIZE))
-    blocks = _log_array(np.array([*offsets, len(text)], np.int64))
-    return _preamble(bytes([encoding.FRONT_CODED]), *sizes) + blocks + _payload(bytes(text))
-
-
-def _bitmap_triples(ids: Int64s) -> bytes:
-    changes = np.diff(ids, axis=0, append=0) != 0
-    ends_subject = changes[:, 0]
-    ends_pair = ends_subject | changes[:, 1]
-    bitmaps = _bitmap(ends_subject[ends_pair]) + _bitmap(ends_pair)
-    return bitmaps + _log_array(ids[ends_pair, 1]) + _log_array(ids[:, 2])
+def _bitmap(bits: Spool) -> Iterator[bytes]:
+    yield _preamble(bytes([encoding.BITMAP]), encoding.vbyte(bits.count))
+    yield from _payload(np.packbits(block, bitorder="little").tobytes() for block in bits.drain())

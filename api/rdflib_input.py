@@ -1,0 +1,34 @@
+"""Reads an in-memory `rdflib.Graph` for conversion."""
+
+from collections.abc import Iterator
+
+import rdflib
+from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
+
+from sgq.rdflib_terms import from_rdflib
+from sgq.store.conversion.batches import Encoded
+from sgq.store.conversion.source import Source, shortened
+from sgq.store.hdt.dictionary import encode
+
+_NODES = (rdflib.URIRef, rdflib.BNode)
+
+
+def read_rdflib(graph: rdflib.Graph, source: Source) -> Iterator[Encoded]:
+    source.report.prefixes = {name: str(namespace) for name, namespace in graph.namespaces()} | source.report.prefixes
+    parts = [graph]
+    if isinstance(graph, rdflib.ConjunctiveGraph):
+        parts = sorted(graph.store.contexts(), key=lambda part: str(part.identifier))
+    for part in parts:
+        is_named = part is not graph and part.identifier != DATASET_DEFAULT_GRAPH_ID
+        for s, p, o in part.triples((None, None, None)):
+            if isinstance(s, _NODES) and isinstance(p, rdflib.URIRef) and isinstance(o, (*_NODES, rdflib.Literal)):
+                source.report.in_named_graphs += is_named
+                yield _term(s, source), _term(p, source), _term(o, source)
+            else:
+                source.report.reject(source.error(f"{shortened(repr((s, p, o)), 300)} is not an RDF triple", None))
+
+
+def _term(term: rdflib.term.Node, source: Source) -> bytes:
+    if isinstance(term, rdflib.BNode):
+        return source.blank_nodes.stored_term(encode(str(term)))
+    return encode(from_rdflib(term))

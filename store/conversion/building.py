@@ -1,0 +1,169 @@
+"""Turns a stream of triples into HDT's sorted dictionary and sorted ids, in a fixed amount of memory.
+
+1. Terms are numbered as they come, until memory is full. Such a *chunk's* terms are then sorted and go to
+   disk, each with its roles and its *slot*: its number, counted on from the chunks before.
+2. The chunks' terms are merged into the dictionary. That gives each slot its ids.
+3. Chunk by chunk, the triples get those ids. They are sorted, and repeats are dropped.
+"""
+
+import bisect
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sgq.core.arrays import Int64s, Matrix
+from sgq.core.errors import GraphFileError
+from sgq.core.progress import progress_bar
+from sgq.store.conversion.batches import Batch
+from sgq.store.conversion.external_sort import Records, RowSort, Runs
+from sgq.store.hdt.writer import HdtWriter
+from sgq.store.scratch import Scratch, Spool
+
+_SUBJECT, _PREDICATE, _OBJECT = 1, 2, 4
+_ROLE_BITS = 3
+# A term's record is the term, a NUL, and this many bytes for its slot and roles. No term holds a NUL.
+_TAIL = 8
+# A term's object, its number's, and their entry in a dict that is just growing.
+_BYTES_PER_TERM = 220
+_AT_ONCE = 1 << 15
+_MOST_TERMS = 2**31 - 1
+
+
+@dataclass(frozen=True, slots=True)
+class _Chunk:
+    terms: int
+    triples: int
+
+
+class HdtBuilder:
+    """Uses at most half of `room` while triples are added, which leaves the rest to their reader."""
+
+    def __init__(self, scratch: Scratch, room: int) -> None:
+        self._scratch = scratch
+        self._room = room
+        self._runs = Runs(scratch, room // 4)
+        self._triples = Spool(scratch, np.int32)
+        self._chunks: list[_Chunk] = []
+        self._slots = 0
+        self._start_chunk()
+
+    @property
+    def added(self) -> int:
+        """How many triples were added, with repeats."""
+        return self._triples.count // 3
+
+    def add(self, batch: Batch) -> None:
+        known = len(self._numbers)
+        numbers = np.fromiter(map(self._numbers.__getitem__, batch), np.int32, len(batch))
+        new = len(self._numbers) - known
+        self._roles += bytes(new)
+        for column, role in enumerate((_SUBJECT, _PREDICATE, _OBJECT)):
+            np.frombuffer(self._roles, np.uint8)[numbers[column::3]] |= role
+        self._triples.add(numbers)
+        self._bytes += new * _BYTES_PER_TERM + sum(map(len, itertools.islice(reversed(self._numbers), new)))
+        if self._bytes > self._room // 2:
+            self._end_chunk()
+
+    def finish(self, *, progress: bool | None) -> HdtWriter:
+        writer = HdtWriter(self._scratch)
+        with progress_bar("Sorting the terms", self._slots + len(self._numbers), shown=progress) as advance:
+            self._end_chunk()
+            ids = self._merge_terms(writer, advance)
+        if sum(section.count for section in writer.sections) > _MOST_TERMS:
+            raise GraphFileError(f"The input has more than {_MOST_TERMS:,} terms, which is the most that sgq reads.")
+        with progress_bar("Sorting the triples", 2 * self.added, shown=progress) as advance:
+            triples = RowSort(self._scratch, self._room // 2, 3, np.uint32)
+            for rows in self._renumbered(ids, writer.shared.count):
+                triples.add(rows)
+                advance(len(rows))
+            for rows in triples.sorted():
+                writer.add_triples(rows)
+                advance(len(rows))
+        return writer
+
+    def _start_chunk(self) -> None:
+        self._numbers: dict[bytes, int] = defaultdict(itertools.count().__next__)
+        self._roles = bytearray()
+        self._bytes = 0
+        self._first_triple = self.added
+
+    def _end_chunk(self) -> None:
+        records, roles = list(self._numbers), np.frombuffer(self._roles, np.uint8)
+        self._chunks.append(_Chunk(len(records), self.added - self._first_triple))
+        self._start_chunk()
+        # In place and in small steps, so that the terms are never in memory twice.
+        step = max(len(records) // 64, 256)
+        pieces = [slice(start, start + step) for start in range(0, len(records), step)]
+        for piece in pieces:
+            tails = np.zeros(len(roles[piece]), [("nul", "u1"), ("tail", ">u8")])
+            tails["tail"] = (np.arange(len(tails)) + piece.start + self._slots) << _ROLE_BITS | roles[piece]
+            records[piece] = map(bytes.__add__, records[piece], tails.view(f"V{tails.itemsize}").tolist())
+        records.sort()
+        self._runs.add(np.array(records[piece], object) for piece in pieces)
+        self._slots += len(records)
+
+    def _merge_terms(self, writer: HdtWriter, advance: Callable[[int], None]) -> Spool:
+        """Fills the dictionary. Returns two numbers for each slot, as `_enter` gives them."""
+        by_slot = RowSort(self._scratch, self._room // 4, 3, np.uint64)
+        for records in _whole_terms(self._runs.merged()):
+            terms = np.array([record[: -_TAIL - 1] for record in records], object)
+            tails = np.frombuffer(b"".join([record[-_TAIL:] for record in records]), ">i8").astype(np.int64)
+            is_first = np.concatenate([[True], terms[1:] != terms[:-1]])
+            roles = np.bitwise_or.reduceat(tails, np.flatnonzero(is_first))
+            entered = _enter(writer, terms[is_first], roles)
+            by_slot.add(np.column_stack([tails >> _ROLE_BITS, entered[is_first.cumsum() - 1]]))
+            advance(len(records))
+        ids = Spool(self._scratch, np.uint32)
+        for rows in by_slot.sorted():
+            ids.add(rows[:, 1:])
+        return ids
+
+    def _renumbered(self, ids: Spool, shared_count: int) -> Iterator[Matrix]:
+        ids.rewind()
+        self._triples.rewind()
+        for chunk in self._chunks:
+            places, predicates = ids.take(2 * chunk.terms).reshape(-1, 2).T
+            nodes = (places >> 1) + (places & 1) * shared_count
+            for done in range(0, chunk.triples, _AT_ONCE):
+                s, p, o = self._triples.take(3 * min(_AT_ONCE, chunk.triples - done)).reshape(-1, 3).T
+                yield np.column_stack([nodes[s], predicates[p], nodes[o]])
+        ids.close()
+        self._triples.close()
+
+
+def _whole_terms(blocks: Iterable[Records]) -> Iterator[list[bytes]]:
+    """The records again, cut so that those of one term stay together."""
+    held: list[bytes] = []
+    for block in blocks:
+        records = held + block.tolist()
+        cut = bisect.bisect_left(records, records[-1][:-_TAIL])
+        held = records[cut:]
+        if cut:
+            yield records[:cut]
+    if held:
+        yield held
+
+
+def _enter(writer: HdtWriter, terms: Records, roles: Int64s) -> Matrix:
+    """Adds terms to their sections. Returns each one's place as a node, and its id as a predicate.
+
+    A place is twice the term's number in its section, plus 1 if its id counts on from the shared section,
+    whose size is not known yet.
+    """
+    entered = np.zeros((len(terms), 2), np.int64)
+    as_node = roles & (_SUBJECT | _OBJECT)
+    for section, wanted in (
+        (writer.shared, _SUBJECT | _OBJECT),
+        (writer.subjects, _SUBJECT),
+        (writer.objects, _OBJECT),
+    ):
+        chosen = np.flatnonzero(as_node == wanted)
+        entered[chosen, 0] = 2 * (np.arange(len(chosen)) + section.count + 1) + (section is not writer.shared)
+        section.add(terms[chosen].tolist())
+    chosen = np.flatnonzero(roles & _PREDICATE)
+    entered[chosen, 1] = np.arange(len(chosen)) + writer.predicates.count + 1
+    writer.predicates.add(terms[chosen].tolist())
+    return entered

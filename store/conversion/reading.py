@@ -1,0 +1,112 @@
+"""Finds out what each input is, and hands it to its reader."""
+
+import contextlib
+import dataclasses
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO
+
+from sgq.core.errors import GraphFileError
+from sgq.store.conversion import syntaxes
+from sgq.store.conversion.batches import BATCH_BYTES, Batch, batched
+from sgq.store.conversion.blank_nodes import BlankNodes
+from sgq.store.conversion.compression import unpacked
+from sgq.store.conversion.decoding import utf8_blocks
+from sgq.store.conversion.hdt_input import read_batches
+from sgq.store.conversion.json_ld import read_json_ld
+from sgq.store.conversion.n_triples import read_n_triples
+from sgq.store.conversion.rdf_xml import read_rdf_xml
+from sgq.store.conversion.report import Report
+from sgq.store.conversion.source import Source
+from sgq.store.conversion.turtle import read_turtle
+from sgq.store.hdt.encoding import COOKIE
+from sgq.store.hdt.reader import HdtFile, read_hdt, unreadable
+from sgq.store.scratch import Scratch, path_of
+
+# These extensions are used for much else, so other content is no surprise.
+_VAGUE_EXTENSIONS = (".xml", ".json", ".owl", ".rdf")
+
+
+@dataclass(slots=True)
+class Reading:
+    """What all inputs of one conversion share. `advance` hears of the bytes that are read."""
+
+    syntax: str | None
+    encoding: str | None
+    base: str | None
+    report: Report
+    scratch: Scratch
+    room: int
+    advance: Callable[[int], None]
+    hdt_bases: list[str] = field(default_factory=list)
+
+    @contextlib.contextmanager
+    def source(self, name: str, number: int | None, path: Path | None = None) -> Iterator[Source]:
+        """`number` tells this input's blank nodes from the others', if there are others."""
+        prefix = b"_:" if number is None else b"_:f%d_" % number
+        base = self.base or (path.absolute().as_uri() if path and path.is_file() else None)
+        with contextlib.closing(BlankNodes(prefix, self.scratch.folder, self.room // 8)) as blank_nodes:
+            yield Source(name, base, self.syntax is not None, blank_nodes, self.report, self.scratch, self.room)
+
+    def path(self, path: Path, source: Source) -> Iterator[Batch]:
+        try:
+            file = path.open("rb")
+        except (OSError, ValueError) as error:
+            raise unreadable(path, error) from None
+        with file:
+            yield from self.stream(file, source, path if path.is_file() else None)
+
+    def stream(self, file: BinaryIO, source: Source, path: Path | None = None) -> Iterator[Batch]:
+        head, blocks, was_packed = unpacked(self._blocks(file, source.name), source.name, self.room // 3)
+        extension, _ = syntaxes.extensions_of(source.name)
+        named = syntaxes.EXTENSIONS.get(extension)
+        # A file that was cut short within its first bytes must not pass for an empty graph.
+        if head.startswith(COOKIE) or self.syntax == "hdt" or (named == "hdt" and COOKIE.startswith(head)):
+            mapped = read_hdt(path) if path and not was_packed else self._copied_hdt(blocks, source.name)
+            self.hdt_bases.append(mapped.base)
+            yield from _relabelled(read_batches(mapped), source)
+            self.advance(len(mapped.data) - len(head) if path and not was_packed else 0)
+            return
+        blocks = utf8_blocks(head, blocks, self.encoding, source)
+        head = next(blocks, b"")
+        blocks = itertools.chain([head], blocks)
+        syntax = self.syntax
+        if syntax is None:
+            found = syntaxes.detect(head, named)
+            syntax = syntaxes.WIDER.get(found, found)
+            if named and syntax != syntaxes.WIDER.get(named, named) and extension not in _VAGUE_EXTENSIONS:
+                self.report.note(f"{source.name} was read as {syntaxes.TITLES[found]}, despite its name.")
+        yield from _read_text(syntax, head, blocks, source)
+
+    def _blocks(self, file: BinaryIO, name: str) -> Iterator[bytes]:
+        try:
+            while block := file.read(BATCH_BYTES):
+                self.advance(len(block))
+                yield block
+        except OSError as error:
+            raise GraphFileError(f"{name}: it cannot be read: {error.strerror or error}.") from None
+
+    def _copied_hdt(self, blocks: Iterable[bytes], name: str) -> HdtFile:
+        """Only a plain file can be mapped."""
+        with self.scratch.file() as copy:
+            copy.writelines(blocks)
+            path = path_of(copy)
+            try:
+                return dataclasses.replace(read_hdt(path), path=Path(name))
+            except GraphFileError as error:
+                raise GraphFileError(name + str(error).removeprefix(str(path))) from None
+
+
+def _read_text(syntax: str, head: bytes, blocks: Iterable[bytes], source: Source) -> Iterator[Batch]:
+    if syntax in ("ntriples", "nquads"):
+        return read_n_triples(blocks, source, graphs=syntax == "nquads")
+    if syntax in ("turtle", "trig"):
+        return batched(read_turtle(head, blocks, source, graphs=syntax == "trig"))
+    return batched(read_rdf_xml(blocks, source) if syntax == "rdfxml" else read_json_ld(head, blocks, source))
+
+
+def _relabelled(batches: Iterable[Batch], source: Source) -> Iterator[Batch]:
+    for batch in batches:
+        yield [source.blank_nodes.stored_term(term[2:]) if term[:2] == b"_:" else term for term in batch]
