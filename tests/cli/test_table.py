@@ -17,7 +17,7 @@ def table(graph, query, width=None):
 def test_a_terminal_shows_the_progress_of_indexing_and_then_a_table_that_fits(sample, tmp_path):
     shown = on_terminal("query", GERMAN_CARS, columns=80, SGQ_CACHE=str(tmp_path))
     start = re.search(r"car +pss +why\n", shown).start()
-    assert re.search(r"Indexing sample\.hdt.*100%", shown[:start])
+    assert re.search(r"Indexing sample\.ttl.*100%", shown[:start])
     header, _, *lines, last = shown[start:].splitlines()
     result, at = sample.query(GERMAN_CARS), header.index("pss")
     assert last == f"({len(result)} rows)"
