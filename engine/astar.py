@@ -7,8 +7,9 @@ its search rests as soon as no partial path can reach the pss that is asked for.
 import math
 from typing import NamedTuple
 
-from sgq.core.arrays import Column, Mask
+from sgq.core.arrays import Column, Mask, Reals
 from sgq.core.kernels import kernel, subroutine
+from sgq.engine.end_priors import HINT_BELOW, with_prior
 from sgq.engine.scores import BEST_INEXACT, NEVER, ONE, PENALTY_UNIT
 from sgq.engine.search_space import (
     BATCH,
@@ -36,7 +37,7 @@ from sgq.store.adjacency import Adjacency, groups_of, holds, neighbours_of, node
 class Goal(NamedTuple):
     """`step` is the query edge as written, seen from the sources. `admitted` masks the ends' class sets.
 
-    The other fields are the weighting's `Barrier`.
+    The other fields are the weighting's `Barrier` and priors.
     """
 
     step: int
@@ -48,6 +49,8 @@ class Goal(NamedTuple):
     other_stopping_link: int
     source_link: int
     end_link: int
+    source_priors: Reals
+    end_priors: Reals
 
 
 @subroutine
@@ -61,6 +64,14 @@ def _has_step(graph: Adjacency, node: int, step: int) -> bool:
         return False
     start, end = neighbours_of(graph, node, step)
     return start < end
+
+
+@subroutine
+def _prior(graph: Adjacency, priors: Reals, node: int, step: int) -> float:
+    if len(priors) == 0:
+        return 1.0
+    start, end = neighbours_of(graph, node, step)
+    return float(priors[min(end - start, len(priors) - 1)])
 
 
 @subroutine
@@ -215,17 +226,22 @@ def _expand(graph: Adjacency, automaton: Automaton, goal: Goal, space: Space, st
     ends_are_subjects = goal.step & 1 == 1 and goal.second_value_penalty > 0
     lowered = _pss(_move_penalty(graph, automaton, path, first_group, move) + goal.second_value_penalty)
     recorded = space.used[MATCHES]
+    source_prior = _prior(graph, goal.source_priors, source, goal.step) if goal.least_pss < HINT_BELOW else 1.0
     first_exact, last_exact = neighbours_of(graph, source, goal.step)
     for node in graph.neighbours[start:end]:
         if not goal.admitted[graph.class_set[node]] or _visits(space.paths, index, node):
             continue
         pss = lowered if ends_are_subjects and _has_step(graph, node, goal.step ^ 1) else bound
         if (
-            pss >= goal.least_pss
-            and (goal.end_link == NO_LINK or _has_step(graph, node, goal.end_link))
-            and look_up(space.slots, stream, node, MATCH_TAG) == NONE
-            and not holds(graph.neighbours, first_exact, last_exact, node)
+            pss < goal.least_pss
+            or (goal.end_link != NO_LINK and not _has_step(graph, node, goal.end_link))
+            or look_up(space.slots, stream, node, MATCH_TAG) != NONE
+            or holds(graph.neighbours, first_exact, last_exact, node)
         ):
+            continue
+        if pss < HINT_BELOW:
+            pss = with_prior(pss, source_prior * _prior(graph, goal.end_priors, node, goal.step ^ 1))
+        if pss >= goal.least_pss:
             _record(space, stream, index, step, node, pss, bound)
     space.used[PRUNED] += end - start - (space.used[MATCHES] - recorded)
     return end - start + 4

@@ -153,7 +153,8 @@ class EdgeStep:
             barrier.class_sets,
             *barrier.links,
             *(barrier.subject_link, barrier.object_link)[::order],
+            *(weights.subject_priors, weights.object_priors)[::order],
         )
-        automaton = weights.from_object if self._leg.from_object else weights.from_subject
+        automaton = weights.automaton(self._leg.from_object)
         search = EdgeSearch(searching.store.adjacency, automaton, goal, searching.deadline)
         return _Share(search, *(weights.subjects, weights.objects)[::order])

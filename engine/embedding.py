@@ -38,7 +38,7 @@ class EmbeddingWeighting:
 
     def weigh(self, query: QueryGraph, edge: QueryEdge, hops: int, deadline: Deadline) -> Sequence[EdgeWeights]:
         automaton = self._automaton(edge.predicate, hops)
-        return [EdgeWeights(from_subject=automaton, from_object=automaton, barrier=self._barrier(query, edge))]
+        return [EdgeWeights(automaton=lambda _: automaton, barrier=self._barrier(query, edge))]
 
     def prepare(self, query: QueryGraph, edge: QueryEdge, hops: int) -> bool:
         return True

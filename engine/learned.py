@@ -9,19 +9,20 @@ import numpy as np
 
 from sgq.core.arrays import Int64s, frozen
 from sgq.core.deadline import Deadline
-from sgq.engine.learning import Evidence, Schema, Topic, learn, reversed_schema
+from sgq.engine.confidence import Schema
+from sgq.engine.end_priors import NO_PRIOR
+from sgq.engine.learning import Evidence, Topic, learn, reversed_schema
 from sgq.engine.path_sampling import NO_STEP
 from sgq.engine.query_graph import QueryEdge, QueryGraph, QueryNode
 from sgq.engine.scores import NEVER, penalty
 from sgq.engine.topics import OBJECT, SUBJECT, Topics
 from sgq.engine.weighting import NO_STATE, Automaton, EdgeWeights, Strength
+from sgq.store.array_file import Arrays
 from sgq.store.graph_store import GraphStore
 
 # Raise this when learning gives other results, so that stored ones are not used.
-METHOD_VERSION = 1
+METHOD_VERSION = 2
 
-# Each hop past the second, because paths through hubs mislead.
-LONG_PATH_FACTOR = 0.8
 # Asking for a car's maker should add no guesses to a recorded one.
 SECOND_VALUE_FACTOR = 0.65
 
@@ -40,9 +41,9 @@ class LearnedWeighting:
         self._store = store
         self._seed = seed
         self._topics = Topics(store)
-        self._evidence: dict[Topic, list[Evidence]] = {}
+        self._evidence: dict[Topic, Evidence] = {}
         self._learning: dict[Topic, threading.Lock] = {}
-        self._tries = functools.lru_cache(maxsize=1024)(self._build_tries)
+        self._trie = functools.lru_cache(maxsize=2048)(self._build_trie)
         self._background = futures.ThreadPoolExecutor(1, "sgq-learning")
         self._jobs: dict[object, futures.Future[object]] = {}
 
@@ -67,10 +68,10 @@ class LearnedWeighting:
     def strengths(self, query: QueryGraph, edge: QueryEdge, hops: int, deadline: Deadline) -> list[Strength]:
         self.weigh(query, edge, hops, deadline)
         best: dict[Schema, float] = {}
-        for topic, _, _ in self.topics(query.nodes[edge.subject], edge.predicate, query.nodes[edge.object], hops):
-            for each in self.evidence(topic):
-                if len(each.schema) <= hops:
-                    best[each.schema] = max(pss_of(each), best.get(each.schema, 0))
+        subject, object = query.nodes[edge.subject], query.nodes[edge.object]
+        for topic, _, _ in self.topics(subject, edge.predicate, object, hops):
+            for schema, pss in _schemas(self.evidence(topic), hops, _seeks_subjects(subject, object)).items():
+                best[schema] = max(pss, best.get(schema, 0))
         return [Strength(schema, best[schema], True) for schema in sorted(best, key=lambda each: -best[each])]
 
     def topics(
@@ -92,7 +93,7 @@ class LearnedWeighting:
         }
         return [Topic(*key, _USUAL_HOPS) for key in sorted(counts, key=lambda key: (-counts[key], key))]
 
-    def evidence(self, topic: Topic, check: Callable[[], None] = lambda: None) -> list[Evidence]:
+    def evidence(self, topic: Topic, check: Callable[[], None] = lambda: None) -> Evidence:
         """From memory, from the cache, or learned now. Threads that ask at once share the work."""
         if topic not in self._evidence:
             lock = self._learning.setdefault(topic, threading.Lock())
@@ -110,12 +111,12 @@ class LearnedWeighting:
         second_value_penalty = penalty(SECOND_VALUE_FACTOR) if object.values is None else 0
         weights = []
         for topic, subjects, objects in self.topics(subject, edge.predicate, object, hops):
-            self.evidence(topic, check)
-            from_subject, from_object = self._tries(topic, hops)
+            evidence, for_subjects = self.evidence(topic, check), _seeks_subjects(subject, object)
             weights.append(
                 EdgeWeights(
-                    from_subject=from_subject,
-                    from_object=from_object,
+                    automaton=functools.partial(self._trie, topic, hops, for_subjects),
+                    subject_priors=evidence.subject_priors if for_subjects else NO_PRIOR,
+                    object_priors=evidence.object_priors if _seeks_subjects(object, subject) else NO_PRIOR,
                     second_value_penalty=second_value_penalty,
                     subjects=subjects,
                     objects=objects,
@@ -151,28 +152,47 @@ class LearnedWeighting:
             return [(classes, None) for classes in sets_by_classes]
         return [(classes, node.values[np.isin(class_sets, sets)]) for classes, sets in sets_by_classes.items()]
 
-    def _load_or_learn(self, topic: Topic, check: Callable[[], None]) -> list[Evidence]:
+    def _load_or_learn(self, topic: Topic, check: Callable[[], None]) -> Evidence:
         ends = (".".join(map(str, classes)) or "any" for classes in (topic.subject_classes, topic.object_classes))
         name = f"learned-v{METHOD_VERSION}-seed{self._seed}/{topic.predicate}-{'-'.join(ends)}-{topic.hops}"
         if (stored := self._store.cache.load(name)) is not None:
-            return [
-                Evidence(tuple(step for step in steps if step != NO_STEP), hits, ends)
-                for hits, ends, *steps in stored["evidence"].reshape(-1, topic.hops + 2).tolist()
-            ]
-        learned = learn(self._store, topic, self._seed, check)
-        rows = [(each.hits, each.ends, *each.schema, *[NO_STEP] * (topic.hops - len(each.schema))) for each in learned]
-        self._store.cache.save(name, {"evidence": np.array(rows, np.int64).reshape(-1)})
-        return learned
+            return _stored_evidence(stored, topic.hops)
+        evidence = learn(self._store, topic, self._seed, check)
+        self._store.cache.save(name, _arrays_of(evidence, topic.hops))
+        return evidence
 
-    def _build_tries(self, topic: Topic, hops: int) -> tuple[Automaton, Automaton]:
-        weights = {each.schema: pss_of(each) for each in self._evidence[topic] if len(each.schema) <= hops}
-        backwards = {reversed_schema(schema): pss for schema, pss in weights.items()}
-        step_count = 2 * len(self._store.predicate_ids)
-        return trie(weights, step_count, hops), trie(backwards, step_count, hops)
+    def _build_trie(self, topic: Topic, hops: int, for_subjects: bool, from_object: bool) -> Automaton:
+        weights = _schemas(self._evidence[topic], hops, for_subjects)
+        if from_object:
+            weights = {reversed_schema(schema): pss for schema, pss in weights.items()}
+        return trie(weights, 2 * len(self._store.predicate_ids), hops)
 
 
-def pss_of(evidence: Evidence) -> float:
-    return round(evidence.confidence * LONG_PATH_FACTOR ** max(len(evidence.schema) - 2, 0), 4)
+def _seeks_subjects(subject: QueryNode, object: QueryNode) -> bool:
+    return subject.values is None and object.values is not None
+
+
+def _schemas(evidence: Evidence, hops: int, for_subjects: bool) -> dict[Schema, float]:
+    weights = evidence.pss_for_subjects if for_subjects else evidence.pss
+    return {schema: pss for schema, pss in weights.items() if len(schema) <= hops}
+
+
+def _arrays_of(evidence: Evidence, hops: int) -> Arrays:
+    steps = [step for schema in evidence.pss for step in (*schema, *[NO_STEP] * (hops - len(schema)))]
+    return {
+        "steps": np.array(steps, np.int64),
+        "pss": np.array(list(evidence.pss.values()), np.float64),
+        "pss_for_subjects": np.array([evidence.pss_for_subjects[schema] for schema in evidence.pss], np.float64),
+        "subject_priors": evidence.subject_priors,
+        "object_priors": evidence.object_priors,
+    }
+
+
+def _stored_evidence(arrays: Arrays, hops: int) -> Evidence:
+    schemas = [tuple(step for step in row if step != NO_STEP) for row in arrays["steps"].reshape(-1, hops).tolist()]
+    pss, for_subjects = (dict(zip(schemas, arrays[name].tolist(), strict=True)) for name in ("pss", "pss_for_subjects"))
+    # They are copied because each mapped file keeps a descriptor open.
+    return Evidence(pss, for_subjects, frozen(arrays["subject_priors"].copy()), frozen(arrays["object_priors"].copy()))
 
 
 def trie(weights: Mapping[Schema, float], step_count: int, hops: int) -> Automaton:

@@ -1,26 +1,25 @@
 """Learns from the graph how often a path's schema implies a predicate."""
 
+import dataclasses
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
-from sgq.core.arrays import Int64s, Mask
+from sgq.core.arrays import Int64s, Mask, Reals
 from sgq.engine import path_sampling
+from sgq.engine.confidence import PRIOR_MISSES, Schema, Walk, pss_by_schema
+from sgq.engine.end_priors import priors
 from sgq.store import lookups
-from sgq.store.adjacency import Adjacency, forward
+from sgq.store.adjacency import Adjacency, backward, forward
 from sgq.store.graph_store import GraphStore
-
-Schema: TypeAlias = tuple[int, ...]
 
 FIRST_SAMPLE = 300
 SECOND_SAMPLE = 3000
 MEASURE_AGAIN_ABOVE = 0.4
 MOST_SCHEMAS = 200
 LEAST_HITS = 2
-PRIOR_MISSES = 5
 
 # The budgets. A first measurement has one slice of trails.
 _PATHS_PER_PAIR = 2048
@@ -40,53 +39,99 @@ class Topic:
 
 @dataclass(frozen=True, slots=True)
 class Evidence:
-    """Of the `ends` that the schema reached from sampled subjects, the predicate also gave `hits`."""
+    """Each schema's pss, and its pss where subjects are sought for an anchor. The priors are `end_priors`'."""
 
-    schema: Schema
-    hits: int
-    ends: int
-
-    @property
-    def confidence(self) -> float:
-        return self.hits / (self.ends + PRIOR_MISSES)
+    pss: Mapping[Schema, float]
+    pss_for_subjects: Mapping[Schema, float]
+    subject_priors: Reals
+    object_priors: Reals
 
 
-def learn(store: GraphStore, topic: Topic, seed: int, check: Callable[[], None]) -> list[Evidence]:
+def learn(store: GraphStore, topic: Topic, seed: int, check: Callable[[], None]) -> Evidence:
     """The result depends on the graph, the topic and the seed alone. `check` may raise to give up."""
-    graph = store.adjacency
-    admitted = store.classes.admitted(topic.object_classes)
-    subjects, objects = _sample_edges(store, topic, admitted, seed)
-    few, many = (np.array(list(dict.fromkeys(subjects[:size].tolist())), np.int64) for size in (FIRST_SAMPLE, None))
-    trails = np.empty((topic.hops * path_sampling.WALK_TRAILS + 1, 4), np.int64)
-    visits = np.empty((2, path_sampling.END_SLOTS), np.int64)
-
-    def measure(schema: Schema, sample: Int64s, slices: int) -> Evidence:
-        steps, asked = np.array(schema), forward(topic.predicate)
-        hits, misses = 0, 0.0
-        for _ in range(slices):
-            check()
-            done, more_hits, more_misses = path_sampling.walk(
-                graph, sample, steps, asked, admitted, seed, _TRAILS_PER_SLICE, trails, visits
-            )
-            hits, misses, sample = hits + more_hits, misses + more_misses, sample[done:]
-            if len(sample) == 0:
-                break
-        return Evidence(schema, hits, hits + round(misses))
-
-    learned = []
+    graph, asked = store.adjacency, forward(topic.predicate)
+    admitted_subjects, admitted_objects = map(store.classes.admitted, (topic.subject_classes, topic.object_classes))
+    subjects, objects = _sample_edges(store, topic, seed)
+    few, many = _distinct(subjects[:FIRST_SAMPLE]), _distinct(subjects)
+    from_subjects = _Walker(graph, asked, admitted_objects, topic.hops, seed, check)
+    walks, weak = {}, []
     for schema in _frequent_schemas(graph, topic, subjects[:FIRST_SAMPLE], objects[:FIRST_SAMPLE], seed, check):
-        evidence = measure(schema, few, 1)
-        if evidence.hits > MEASURE_AGAIN_ABOVE * evidence.ends:
-            evidence = measure(schema, many, _SECOND_SLICES)
-        if evidence.hits >= LEAST_HITS:
-            learned.append(evidence)
-    return learned
+        walk = from_subjects.walk(schema, few, 1)
+        is_strong = walk.hits > MEASURE_AGAIN_ABOVE * walk.ends
+        walk = from_subjects.walk(schema, many, _SECOND_SLICES) if is_strong else walk
+        if walk.hits >= LEAST_HITS:
+            walks[schema] = walk
+            weak += [] if is_strong else [schema]
+
+    # Whether a step from one value of the predicate leads to another does not depend on the subject's class.
+    onward = [schema for schema in walks if len(schema) == 2 and schema[0] == asked and schema not in weak]
+    pooled = {}
+    if onward and topic.subject_classes:
+        anyone = _distinct(_sample_edges(store, dataclasses.replace(topic, subject_classes=()), seed)[0])
+        pooled = {schema: from_subjects.walk(schema, anyone, _SECOND_SLICES) for schema in onward}
+    pss = pss_by_schema(walks, pooled, asked)
+
+    # A sample of subjects hides how many others a weak schema reaches from an object.
+    from_objects = _Walker(graph, backward(topic.predicate), admitted_subjects, topic.hops, seed, check)
+    starts, for_subjects = _distinct(objects[:FIRST_SAMPLE]), dict(pss)
+    for schema in weak:
+        back = from_objects.walk(reversed_schema(schema), starts, 1)
+        ratio = (back.hits + 0.5) / (back.ends + PRIOR_MISSES) / walks[schema].confidence
+        for_subjects[schema] = min(pss[schema] * ratio**0.5, MEASURE_AGAIN_ABOVE)
+    return Evidence(
+        _rounded(pss),
+        _rounded(for_subjects),
+        priors(lookups.degrees(graph, _sources(store, asked, admitted_subjects), asked)),
+        priors(lookups.degrees(graph, _sources(store, asked ^ 1, admitted_objects), asked ^ 1)),
+    )
 
 
-def _sample_edges(store: GraphStore, topic: Topic, admitted_objects: Mask, seed: int) -> tuple[Int64s, Int64s]:
-    graph = store.adjacency
-    sources = store.sources(forward(topic.predicate))
-    sources = sources[store.classes.admitted(topic.subject_classes)[graph.class_set[sources]]]
+class _Walker:
+    """Follows schemas to the `admitted` class sets, and compares their ends with those of the step `asked`."""
+
+    def __init__(
+        self, graph: Adjacency, asked: int, admitted: Mask, hops: int, seed: int, check: Callable[[], None]
+    ) -> None:
+        self._graph = graph
+        self._goal = asked, admitted, seed
+        self._check = check
+        self._trails = np.empty((hops * path_sampling.WALK_TRAILS + 1, 4), np.int64)
+        self._visits = np.empty((2, path_sampling.END_SLOTS), np.int64)
+        self._found = np.empty((2, _TRAILS_PER_SLICE + len(self._trails)), np.int64)
+
+    def walk(self, schema: Schema, starts: Int64s, slices: int) -> Walk:
+        steps, parts, by_peers = np.array(schema), [], 0
+        for _ in range(slices):
+            self._check()
+            done, count, more = path_sampling.walk(
+                self._graph, starts, steps, *self._goal, _TRAILS_PER_SLICE, self._trails, self._visits, self._found
+            )
+            parts.append(self._found[:, :count].copy())
+            starts, by_peers = starts[done:], by_peers + more
+            if len(starts) == 0:
+                break
+        pairs, misses = np.concatenate(parts, axis=1)
+        return Walk(pairs, misses, by_peers)
+
+
+def _distinct(nodes: Int64s) -> Int64s:
+    """In their order, so that any first part is a fair sample."""
+    return np.array(list(dict.fromkeys(nodes.tolist())), np.int64)
+
+
+def _rounded(pss: Mapping[Schema, float]) -> dict[Schema, float]:
+    return {schema: round(value, 4 if value >= 0.01 else 6) for schema, value in pss.items()}
+
+
+def _sources(store: GraphStore, step: int, admitted: Mask) -> Int64s:
+    sources = store.sources(step)
+    sources = sources[: sources.searchsorted(store.adjacency.node_count)]
+    return sources[admitted[store.adjacency.class_set[sources]]]
+
+
+def _sample_edges(store: GraphStore, topic: Topic, seed: int) -> tuple[Int64s, Int64s]:
+    graph, admitted_objects = store.adjacency, store.classes.admitted(topic.object_classes)
+    sources = _sources(store, forward(topic.predicate), store.classes.admitted(topic.subject_classes))
     rows, objects = lookups.all_neighbours(graph, sources, forward(topic.predicate))
     subjects = sources[rows]
     fitting = (objects < graph.node_count) & (objects != subjects) & admitted_objects[graph.class_set[objects]]

@@ -156,21 +156,23 @@ def walk(
     budget: int,
     trails: MatrixBuffer,
     visits: MatrixBuffer,
-) -> tuple[int, int, float]:
+    found: MatrixBuffer,
+) -> tuple[int, int, int]:
     """Follow the schema from the subjects in turn, until about `budget` trails are spent.
 
-    Returns how many subjects that was, how many of their admitted ends `asked_step` also gives, and an
-    estimate of how many it does not. A sample of a hub finds its common ends but few of its rare ones, and
-    those are the wrong ones. So a wrong end that is met only once counts for all the paths that its trail
-    stands for.
+    Writes the `pairs` and `misses` of a `confidence.Walk` as the rows of `found`. Returns how many subjects that
+    was, how many pairs, and how many of them came through a peer.
+
+    A sample of a hub finds its common ends but few of its rare ones, and those are the wrong ones. So a wrong end
+    that is met only once counts for all the paths that its trail stands for.
     """
-    keys, extra = visits[0], visits[1]
+    keys, places = visits[0], visits[1]
     for slot in range(END_SLOTS):
         keys[slot] = -1
-    hits = misses = 0
+    pairs = by_peers = 0
     for done, subject in enumerate(subjects):
         if budget <= 0:
-            return done, hits, misses / WHOLE
+            return done, pairs, by_peers
         _start(trails, subject)
         level, count = 0, 1
         for step in schema:
@@ -188,12 +190,11 @@ def walk(
                 continue
             slot = _visit(keys, subject, node)
             if keys[slot] == subject << 32 | node:
-                misses -= extra[slot]
-                extra[slot] = 0
-            elif holds(graph.neighbours, start, end, node):
-                keys[slot], extra[slot] = subject << 32 | node, 0
-                hits += 1
-            else:
-                keys[slot], extra[slot] = subject << 32 | node, trails[trail, SHARE] - WHOLE
-                misses += WHOLE + extra[slot]
-    return len(subjects), hits, misses / WHOLE
+                found[1, places[slot]] = min(found[1, places[slot]], WHOLE)
+                continue
+            keys[slot], places[slot] = subject << 32 | node, pairs
+            found[0, pairs] = keys[slot]
+            found[1, pairs] = 0 if holds(graph.neighbours, start, end, node) else trails[trail, SHARE]
+            pairs += 1
+            by_peers += graph.class_set[trails[trails[trail, PARENT], NODE]] == graph.class_set[subject] != 0
+    return len(subjects), pairs, by_peers

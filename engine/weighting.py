@@ -1,11 +1,12 @@
 """What a weighting gives the search: which steps may come next, a bound, and the pss of a finished path."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from sgq.core.arrays import Int32Matrix, Int32s, Int64s, Mask
+from sgq.core.arrays import Int32Matrix, Int32s, Int64s, Mask, Reals
 from sgq.core.deadline import Deadline
+from sgq.engine.end_priors import NO_PRIOR
 from sgq.engine.query_graph import QueryEdge, QueryGraph
 
 NO_STATE = -1
@@ -45,11 +46,13 @@ class Barrier:
 class EdgeWeights:
     """The weights of one query edge, or of its matches from some of a pinned variable's values.
 
+    `automaton(from_object)` reads paths from that end. At most one end has priors (see `end_priors`).
     `second_value_penalty` applies where the subject already has a value for the predicate.
     """
 
-    from_subject: Automaton
-    from_object: Automaton
+    automaton: Callable[[bool], Automaton]
+    subject_priors: Reals = field(default_factory=lambda: NO_PRIOR)
+    object_priors: Reals = field(default_factory=lambda: NO_PRIOR)
     second_value_penalty: int = 0
     barrier: Barrier | None = None
     subjects: Int64s | None = None

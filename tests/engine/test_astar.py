@@ -11,6 +11,7 @@ from sgq.core.deadline import Deadline
 from sgq.engine import edge_search
 from sgq.engine.astar import Goal
 from sgq.engine.edge_search import EdgeSearch, Wanted
+from sgq.engine.end_priors import NO_PRIOR
 from sgq.engine.learned import trie
 from sgq.engine.scores import ONE
 from sgq.engine.weighting import NO_LINK
@@ -32,7 +33,7 @@ def test_the_search_finds_each_ends_best_simple_path_of_up_to_five_hops(seed, tm
         if rng.random() < 0.15
     }
     numbered = {tuple(2 * number[iri] + (not forward) for iri, forward in each): pss for each, pss in weights.items()}
-    goal = Goal(NO_LINK, store.classes.admitted(()), 1, 0, store.classes.no_sets, *[NO_LINK] * 4)
+    goal = Goal(NO_LINK, store.classes.admitted(()), 1, 0, store.classes.no_sets, *[NO_LINK] * 4, NO_PRIOR, NO_PRIOR)
     search = EdgeSearch(
         store.adjacency, trie(numbered, 2 * len(store.predicate_ids), 5), goal, Deadline(math.inf, 2**30)
     )

@@ -62,7 +62,7 @@ def test_learning_that_was_given_up_leaves_nothing_behind(graph_from):
     with pytest.raises(QueryCancelledError):
         graph._weighting.evidence(topic, deadline.check)
     assert not list(graph._store.cache.folder.glob("learned*/*"))
-    assert {each.hits for each in graph._weighting.evidence(topic) if len(each.schema) == 2} == {20}
+    assert round(20 / (21 + 5), 4) in graph._weighting.evidence(topic).pss.values()
 
 
 def test_learning_ahead_covers_a_query_that_names_the_declared_class(graph_from, monkeypatch):
@@ -74,3 +74,39 @@ def test_learning_ahead_covers_a_query_that_names_the_declared_class(graph_from,
     monkeypatch.setattr(learned, "learn", None)
     result = ask(graph, "SELECT ?car { ?car a :Car ; :assembly :Spain }")
     assert (str(list(result)[-1].car), result.scores[-1]) == (EX + "ahead", 0.95)
+
+
+def test_a_detour_is_judged_only_where_it_disagrees_with_the_better_path(graph_from):
+    """A club's country is that of its town, except where that would tell us something new."""
+    agreeing = cars(90, ":assembly :Vigo, :Spain") + ":celta :ground :Vigo ; :league :Spain ."
+    disagreeing = cars(10, ":assembly :Turin, :Italy", "odd") + ":exile :ground :Turin ; :league :Spain ."
+    graph = graph_from(COUNTRIES + agreeing + disagreeing)
+    assert ask(graph, "ASK { :odd0 :assembly :Spain }", tau=0).scores == [round(0.8 * 90 / 105 * 5 / 15, 4)]
+
+
+def test_a_path_that_states_the_fact_about_a_peer_costs_a_tenth(graph_from):
+    pairs = cars(45, ":assembly :Spain ; :follows :first ; :maker :Seat") + ":first a :Car ; :assembly :Spain ."
+    others = ":Seat a :Firm ; :assembly :Spain . :copy a :Car ; :follows :first . :made a :Car ; :maker :Seat ."
+    graph = graph_from(COUNTRIES + pairs + others)
+    scores = [ask(graph, f"ASK {{ :{car} :assembly :Spain }}", hops=2).scores for car in ("made", "copy")]
+    assert scores == [[0.9], [0.81]]
+
+
+def test_a_step_onward_from_the_predicate_is_as_sure_as_it_is_for_all_classes(graph_from):
+    trucks = "".join(f":truck{number} a :Truck ; :assembly :Vigo, :Spain ." for number in range(75))
+    graph = graph_from(COUNTRIES + trucks + cars(20, ":assembly :Vigo, :Spain") + ":new a :Car ; :assembly :Vigo .")
+    assert ask(graph, "SELECT * { ?car a :Car ; :assembly :Spain }").scores[-1] == 95 / 100
+
+
+def test_among_weak_matches_the_usual_end_of_the_predicate_comes_first(graph_from):
+    """Oil has more edges of other kinds, so a tie would put it first."""
+    known = cars(12, ":fuel :Petrol ; :maker :Seat") + ":odd a :Car ; :fuel :Oil ; :maker :Seat ."
+    wells = "".join(f":well{number} :yields :Oil ." for number in range(40))
+    graph = graph_from(known + wells + ":Seat :buys :Petrol, :Oil . :new a :Car ; :maker :Seat .")
+    assert rows(graph, "SELECT ?fuel { :new :fuel ?fuel }", tau=0, hops=2) == [("Petrol",), ("Oil",)]
+
+
+def test_among_weak_matches_a_subject_that_lacks_a_single_valued_predicate_comes_first(graph_from):
+    known = cars(10, ":assembly :Spain ; :maker :Seat") + cars(20, ":assembly :Italy ; :maker :Seat", "other")
+    graph = graph_from(COUNTRIES + known + ":Seat :seat :Spain . :new a :Car ; :maker :Seat .")
+    assert rows(graph, "SELECT ?car { ?car a :Car ; :assembly :Spain }", tau=0, hops=2)[10] == ("new",)

@@ -8,7 +8,6 @@ from graphs import EX
 from oracle import SUBCLASS, TYPE, Question
 
 import sgq
-from sgq.engine.learned import pss_of
 from sgq.engine.query_graph import QueryNode
 from sgq.engine.vectors.files import write_vectors
 from sgq.store.hdt.writer import write_hdt
@@ -92,7 +91,7 @@ def learned_weights(graph, hops):
     predicates = store.terms_of(store.predicate_ids)
 
     @functools.cache
-    def confidences(subject, predicate, object):
+    def learned(subject, predicate, object):
         def node(value, classes):
             return QueryNode(
                 None if value is None else store.ids_of([value]),
@@ -100,19 +99,24 @@ def learned_weights(graph, hops):
             )
 
         ((topic, _, _),) = weighting.topics(node(*subject), predicates.index(predicate), node(*object), hops)
-        return {
-            tuple((predicates[step // 2], step % 2 == 0) for step in each.schema): pss_of(each)
-            for each in weighting.evidence(topic)
-        }
+        evidence = weighting.evidence(topic)
+        scores = evidence.pss_for_subjects if subject[0] is None and object[0] is not None else evidence.pss
+        named = {tuple((predicates[step // 2], step % 2 == 0) for step in each): scores[each] for each in scores}
+        return named, (evidence.subject_priors, None, evidence.object_priors)
 
     def weigh(oracle, question, edge, nodes, steps):
         subject, object = (
             (node if question.is_anchor(end) else None, tuple(question.classes.get(end, ())))
             for end, node in ((edge[0], nodes[0]), (edge[2], nodes[-1]))
         )
-        pss = confidences(subject, edge[1], object).get(steps, 0)
+        scores, priors = learned(subject, edge[1], object)
+        pss = scores.get(steps, 0)
         if pss and not question.is_anchor(edge[2]) and oracle.objects(nodes[0], edge[1]):
             pss *= 0.65
+        if 0 < pss < 0.68 and question.is_anchor(edge[0]) != question.is_anchor(edge[2]):
+            role, sought = (2, nodes[-1]) if question.is_anchor(edge[0]) else (0, nodes[0])
+            edges = sum(triple[1] == edge[1] and triple[role] == sought for triple in oracle.triples)
+            pss *= priors[role][min(edges, len(priors[role]) - 1)] ** (0.25 * (1 - pss / 0.68))
         return pss
 
     return weigh

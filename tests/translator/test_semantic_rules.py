@@ -201,7 +201,9 @@ def test_ties_favour_well_connected_nodes(graph_from):
 def test_a_subject_that_has_a_value_gets_no_guesses_at_the_default_tau(graph):
     query = "SELECT ?c ?pss { :isetta :assembly ?c . ?c a :Country }"
     assert rows(graph, query) == []
-    assert rows(graph, query, tau=0.5) == [("Germany", "0.52")]
+    assert rows(graph, "SELECT ?pss { :isetta :assembly :Germany }") == [("0.8",)]
+    ((country, pss),) = rows(graph, query, tau=0.4)
+    assert (country, 0.4 < float(pss) <= 0.8 * 0.65) == ("Germany", True)
 
 
 @pytest.mark.parametrize(
