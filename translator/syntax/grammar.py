@@ -31,10 +31,11 @@ def parse_tree(lexed: Lexed, limits: Limits, deadline: Deadline) -> CompValue:
     """The tree is shared between queries, and must not be changed."""
     if lexed.separators > 2 * limits.patterns:
         raise too_many_patterns(limits)
-    _limit_width(lexed.tokens, limits)
+    _limit_width(lexed, limits)
     deadline.afford(_BYTES_PER_TOKEN * len(lexed.tokens))
     # rdflib wants a path's `*`, `+` or `?` right behind it.
-    pieces = [token if token in "*+?" else " " + token for token in lexed.tokens]
+    numbered = {name: f"?{number}" for number, name in enumerate(lexed.variables)}
+    pieces = [token if token in "*+?" else " " + numbered.get(token, token) for token in lexed.tokens]
     shape = _checked(Shape("".join(pieces)), deadline.check)
     try:
         return _kept_parse(shape) if len(shape) <= _LONGEST_KEPT else run_grammar(shape)
@@ -46,14 +47,14 @@ def too_many_patterns(limits: Limits) -> LimitError:
     return LimitError(f"The query has more than the limit of {limits.patterns:,} patterns.")
 
 
-def _limit_width(tokens: list[str], limits: Limits) -> None:
+def _limit_width(lexed: Lexed, limits: Limits) -> None:
     """A query with few patterns could still be thousands of clauses long, and its rows as many columns wide."""
     most = _CLAUSES_PER_PATTERN * max(limits.patterns, _USUAL_PATTERNS)
-    if len(tokens) <= most:
+    if len(lexed.tokens) <= most:
         return
     counts = {
-        "variables": len({token for token in tokens if token[0] == "?"}),
-        "groups, FILTERs, AS clauses and path alternatives": sum(token.upper() in _CLAUSES for token in tokens),
+        "variables": len(lexed.variables),
+        "groups, FILTERs, AS clauses and path alternatives": sum(token.upper() in _CLAUSES for token in lexed.tokens),
     }
     for what, count in counts.items():
         if count > most:

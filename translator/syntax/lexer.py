@@ -1,8 +1,8 @@
 """Reads the prologue and lifts the constants out of a query, leaving its *shape* for rdflib's parser.
 
-In a shape, `<3>`, `"3"` and `3` stand for the third constant. So queries that differ only in their
-constants share one parse, and rdflib never gets to normalise or misread a literal. The whole of a VALUES block,
-or of an IN list of constants, becomes one constant.
+In a shape, `<3>`, `"3"` and `3` stand for the third constant, and variables are numbered too. So queries that differ
+only in their terms share one parse, and rdflib never gets to normalise or misread a literal. The whole of a VALUES
+block, or of an IN list of constants, becomes one constant.
 """
 
 import re
@@ -68,6 +68,7 @@ class Lexed:
     tokens: list[str] = field(default_factory=list)
     offsets: list[int] = field(default_factory=list)
     constants: list[Term] = field(default_factory=lambda: [""])
+    variables: list[str] = field(default_factory=list)
     lists: dict[int, Rows] = field(default_factory=dict)
     separators: int = 0
 
@@ -124,6 +125,7 @@ class _Lexer:
             if len(tokens) % _TOKENS_BETWEEN_CHECKS == 0:
                 self._deadline.check()
             match = following or next(self._matches)
+        lexed.variables = list(dict.fromkeys(token for token in tokens if token[0] == "?" and token != "?"))
         return lexed
 
     def _prologue(self) -> re.Match[str]:

@@ -24,13 +24,13 @@ class TermReader:
 
     def __init__(self, lexed: Lexed, bindings: Mapping[str, Term]) -> None:
         self.lexed = lexed
-        self.given = {name: term for name, term in bindings.items() if name in lexed.tokens}
+        self.given = {name: term for name, term in bindings.items() if name in lexed.variables}
         self._blanks: dict[str, Variable] = {}
 
     def term(self, node: Any) -> Term:
         kind = type(node)
         if kind is rdflib.Variable:
-            return Variable(f"?{node}")
+            return Variable(self.lexed.variables[int(node)])
         if kind is rdflib.URIRef:
             text = str.__str__(node)
             return self.lexed.constants[int(text)] if text.isdigit() else text
