@@ -4,7 +4,7 @@ TORCH ?= torch==2.13.0
 BIN := .venv/bin
 FOLDERS := core store engine translator endpoint cli queries
 
-.PHONY: serve test lint bench
+.PHONY: serve test lint bench interop
 
 serve: .venv/.runtime
 	$(BIN)/sgq serve $(if $(GRAPH),"$(GRAPH)") --port $(PORT)
@@ -23,6 +23,16 @@ lint: .venv/.dev
 
 bench: .venv/.train
 	$(BIN)/python benchmarks/run.py $(ONLY)
+
+# Checks that hdt-cpp reads what sgq writes. Building it takes a C++ compiler and a few minutes, once.
+interop: .venv/.dev build/interop/.built
+	$(BIN)/pytest tests/interop/check_hdt_cpp.py
+
+build/interop/.built:
+	$(PYTHON) -m venv build/interop
+	build/interop/bin/python -m pip install --quiet --disable-pip-version-check pybind11 setuptools wheel
+	build/interop/bin/python -m pip install --quiet --disable-pip-version-check --no-build-isolation rdflib-hdt==3.0
+	touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sgq needs Python 3.11 or later. Name one: make PYTHON=python3.11")'

@@ -10,7 +10,7 @@ import rdflib
 
 from sgq.core.errors import SettingError
 from sgq.core.sizes import read_size
-from sgq.graph import FilePath, file_path
+from sgq.store.source import FilePath, file_path
 
 Input: TypeAlias = FilePath | BinaryIO | rdflib.Graph
 

@@ -14,7 +14,6 @@ import rdflib
 from sgq.core.errors import GraphFileError, OutputError, SettingError
 from sgq.core.progress import progress_bar
 from sgq.exporting import export
-from sgq.graph import file_path
 from sgq.rdflib_input import read_rdflib
 from sgq.store.atomic import replacing
 from sgq.store.conversion import syntaxes
@@ -29,6 +28,7 @@ from sgq.store.hdt.encoding import DEFAULT_BASE
 from sgq.store.hdt.reader import read_hdt, unreadable
 from sgq.store.hdt.writer import HdtWriter
 from sgq.store.scratch import Scratch, path_of
+from sgq.store.source import file_path
 
 Single: TypeAlias = Path | BinaryIO | rdflib.Graph
 

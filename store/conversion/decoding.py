@@ -18,7 +18,7 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([A-Za-z0-9._-]+)[
 _AROUND_NON_ASCII = re.compile(rb'[^\n"<>\x80-\xff]{0,30}+[\x80-\xff][^\n"<>]{0,200}')
 _ARCHIVES = {b"PK\x03\x04": "zip", b"7z\xbc\xaf": "7z", b"Rar!": "rar"}
 
-codecs.register_error(_MARKING, lambda error: (UNDECODABLE.decode(), error.end))  # type: ignore[attr-defined]
+codecs.register_error(_MARKING, lambda error: (UNDECODABLE.decode(), error.end))
 
 
 def check_encoding(encoding: str) -> None:
@@ -108,7 +108,7 @@ def _not_decodable(block: bytes, encoding: str) -> str:
     example = shortened(stretches[0].decode(guess, "replace").strip(), 60)
     return (
         f"{problem}. It looks like {name}, in which it has “{example}”. "
-        f"If that is right, convert with --encoding {guess}; if not, name another"
+        f"If that is right, convert with --encoding {guess}. If not, name another, or use --skip-errors"
     )
 
 

@@ -50,7 +50,7 @@ class HdtWriter:
 
     @property
     def triple_count(self) -> int:
-        return self._bitmap_z.count + len(self._last)
+        return self._array_z.count + len(self._last)
 
     def add_triples(self, ids: Matrix) -> None:
         """Rows of ids, in order. A repeated row is dropped."""
@@ -127,13 +127,17 @@ class _LogArray:
         self._entries = Spool(scratch, np.int64)
         self._largest = 1
 
+    @property
+    def count(self) -> int:
+        return self._entries.count
+
     def add(self, entries: Int64s) -> None:
         self._entries.add(entries)
         self._largest = int(entries.max(initial=self._largest))
 
     def encoded(self) -> Iterator[bytes]:
         width = self._largest.bit_length()
-        yield _preamble(bytes([encoding.LOG_ARRAY, width]), encoding.vbyte(self._entries.count))
+        yield _preamble(bytes([encoding.LOG_ARRAY, width]), encoding.vbyte(self.count))
         yield from _payload(encoding.pack(block, width) for block in self._entries.drain())
 
 
@@ -174,5 +178,8 @@ def _payload(pieces: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def _bitmap(bits: Spool) -> Iterator[bytes]:
+    # hdt-cpp reads a byte even for no bits, and so writes one bit for an empty graph.
+    if not bits.count:
+        bits.add(np.ones(1, np.bool_))
     yield _preamble(bytes([encoding.BITMAP]), encoding.vbyte(bits.count))
     yield from _payload(np.packbits(block, bitorder="little").tobytes() for block in bits.drain())
