@@ -1,5 +1,6 @@
 """The list of commands, and how errors end the process. It imports little, so that Ctrl-C is handled early."""
 
+import gc
 import importlib
 import os
 import sys
@@ -27,7 +28,11 @@ COMMANDS = {
 
 def main() -> None:
     exit_on_interrupt()
+    # Modules live as long as the process. Searching them for garbage, now and at its end, only costs time.
+    gc.disable()
     app = _app(sys.argv[1] if len(sys.argv) > 1 else "")
+    gc.freeze()
+    gc.enable()
     try:
         with unwinding_on_interrupt():
             app()

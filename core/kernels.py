@@ -82,10 +82,25 @@ def _compile(function: Callable[Arguments, Returned]) -> Callable[Arguments, Ret
     function.__qualname__ = f"{function.__name__}_{zlib.crc32(sources):08x}"
     options = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
     try:
-        compiled = numba.njit(signature, cache=True, **options)(function)
+        compiled = _from_cache(numba.njit(cache=True, **options)(function), signature)
+        compiled = compiled or numba.njit(signature, cache=True, **options)(function)
     except (RuntimeError, OSError):  # No folder that numba could cache in is writable.
         compiled = numba.njit(signature, **options)(function)
     return cast(Callable[Arguments, Returned], compiled)
+
+
+def _from_cache(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
+    """The cached kernel, or `None`.
+
+    numba's own way first loads all that its compiler could need, scipy too, which takes most of a second and which
+    these kernels do not use. This way is private to numba, so if it fails, that way is taken.
+    """
+    try:
+        dispatcher.add_overload(dispatcher._cache._load_overload(signature, dispatcher.targetctx))
+        dispatcher.disable_compile()
+    except Exception:
+        return None
+    return dispatcher
 
 
 def _source_files(function: Any) -> set[str]:

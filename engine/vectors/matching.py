@@ -27,7 +27,7 @@ class Matching:
 
     def __init__(self, path: Path, store: GraphStore, prefixes: Mapping[str, str]) -> None:
         self._path = path
-        self._graph = store.path.name
+        self._graph = store.title
         self._iris = store.terms_of(store.predicate_ids)
         self._joining = joining_predicates(store)
         self.keys = PredicateKeys(self._iris, prefixes)

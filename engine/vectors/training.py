@@ -63,7 +63,7 @@ def train_vectors(
     predicates = joining_predicates(store)
     if not predicates:
         raise TrainingError(
-            f"{store.path}: it has no edges between nodes, only literals and classes, so there is nothing to train on."
+            f"{store.title}: it has no edges between nodes, only literals and classes, so there is nothing to train on."
         )
 
     with _quiet():
@@ -72,12 +72,12 @@ def train_vectors(
 
         name = model_name(model)
         edges = sample_edges(store, seed)
-        with progress_bar(f"Training {name} on {store.path.name}", epochs, shown=progress) as advance:
+        with progress_bar(f"Training {name} on {store.title}", epochs, shown=progress) as advance:
             matrix = fit(edges, name, seed=seed, dimensions=dimensions, epochs=epochs, advance=advance)
     if not np.isfinite(matrix).all():
-        raise TrainingError(f"{name} diverged on {store.path.name}. Try another seed, fewer epochs or another model.")
+        raise TrainingError(f"{name} diverged on {store.title}. Try another seed, fewer epochs or another model.")
 
-    record = {"graph": store.path.name, "model": name, "seed": seed, "epochs": epochs, "edges": len(edges)}
+    record = {"graph": store.title, "model": name, "seed": seed, "epochs": epochs, "edges": len(edges)}
     write_vectors(path, store.terms_of(store.predicate_ids[predicates]), matrix.round(_DECIMALS), record)
     graph_edges = sum(map(store.node_edges, predicates))
     return Training(path=path, model=name, predicates=len(predicates), edges=len(edges), graph_edges=graph_edges)

@@ -38,7 +38,7 @@ class Kind(IntEnum):
 class NameIndex:
     def __init__(self, store: GraphStore, *, progress: bool | None) -> None:
         def build() -> Arrays:
-            with progress_bar(f"Indexing the names in {store.path.name}", 3, shown=progress) as advance:
+            with progress_bar(f"Indexing the names in {store.title}", 3, shown=progress) as advance:
                 return _build(store, advance)
 
         arrays = store.cache.load_or_build(f"names-v{VERSION}", build)
