@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
+import numpy as np
 from pyoxigraph import Literal, Quad, RdfFormat
 
 from sgq.core.errors import RdfSyntaxError
@@ -19,7 +20,10 @@ from sgq.store.conversion.source import Place, Source, cause_of, place_of, short
 
 _REMOTE_CONTEXT = re.compile(rb'"@context"\s*:\s*(?:\[\s*)?"|"@import"|"@context"\s*:\s*\[')
 # Keys may come in any order, so the parser holds a whole object. That takes many times the size of its text.
-_ROOM_PER_BYTE = 30
+_ROOM_PER_BYTE = 50
+# The parser's memory grows with the square of the depth: 3,000 levels take 1.6 GB.
+_MOST_DEPTH = 256
+_ESCAPE = re.compile(rb"\\.", re.DOTALL)
 _KEYS_SHOWN = 5
 
 
@@ -35,7 +39,7 @@ def read_json_ld(head: bytes, blocks: Iterable[bytes], source: Source) -> Iterat
     report = source.report
     speller = Speller(source, checks=True)
     with source.scratch.file() as text:
-        text.writelines(blocks)
+        text.writelines(_shallow(blocks, source))
         survey = _survey_within_room(text, source, speller, is_array=head.lstrip().startswith(b"["))
         left_out = survey.quads
         # The lenient parser would also keep the nodes below such keys, which are not part of the graph.
@@ -57,6 +61,21 @@ def read_json_ld(head: bytes, blocks: Iterable[bytes], source: Source) -> Iterat
             f"{source.name}: left out {counted(left_out, 'value')} with a key or id that expands to no IRI, "
             f"as JSON-LD prescribes. Map keys such as {keys} in @context to keep them."
         )
+
+
+def _shallow(blocks: Iterable[bytes], source: Source) -> Iterator[bytes]:
+    """Passes the text on, unless its objects nest too deeply."""
+    depth, quotes, escape = 0, 0, b""
+    for block in blocks:
+        plain = _ESCAPE.sub(b"", escape + block)
+        escape = b"\\" if plain.endswith(b"\\") else b""
+        codes = np.frombuffer(plain, np.uint8)
+        outside = codes[(np.cumsum(codes == ord('"')) + quotes) % 2 == 0]
+        steps = (outside == ord("{")).astype(np.int8) - (outside == ord("}"))
+        if np.any(depth + steps.cumsum() > _MOST_DEPTH):
+            raise source.error(f"its objects nest more than {_MOST_DEPTH} deep. Flatten it first", None)
+        depth, quotes = depth + int(steps.sum()), quotes + plain.count(b'"')
+        yield block
 
 
 def _survey_within_room(text: BinaryIO, source: Source, speller: Speller, *, is_array: bool) -> _Survey:

@@ -7,6 +7,7 @@ from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad
 
 from sgq.store.conversion.batches import Encoded
 from sgq.store.conversion.decoding import UNDECODABLE, UNDECODABLE_CAUSE
+from sgq.store.conversion.open_quotes import LEFT_OPEN
 from sgq.store.conversion.source import Source, shortened
 from sgq.store.hdt.dictionary import encode
 from sgq.store.terms import literal
@@ -56,6 +57,8 @@ class Speller:
     def triple(self, quad: Quad) -> Encoded:
         triple = self._term(quad.subject), self._term(quad.predicate), self._term(quad.object)
         if self._checks and any(UNDECODABLE in term for term in triple):
+            if LEFT_OPEN in triple[2]:
+                raise BadTermError("this string or IRI does not end on its line", re.escape(b'"' + LEFT_OPEN))
             raise BadTermError(UNDECODABLE_CAUSE, re.escape(UNDECODABLE))
         if type(quad.graph_name) is not DefaultGraph:
             self._source.report.in_named_graphs += 1

@@ -8,6 +8,7 @@ from pyoxigraph import RdfFormat
 from sgq.store.conversion.batches import Encoded
 from sgq.store.conversion.decoding import with_line_feeds
 from sgq.store.conversion.feed import Feed
+from sgq.store.conversion.open_quotes import with_quotes_closed
 from sgq.store.conversion.parsed_terms import BadTermError, Speller
 from sgq.store.conversion.source import Source, cause_of, place_of
 
@@ -22,34 +23,28 @@ def read_turtle(head: bytes, blocks: Iterable[bytes], source: Source, *, graphs:
     # A line break in a long string belongs to the literal, unless an editor has changed all the file's breaks.
     if _RETURN_AFTER_STATEMENT.search(head) and head.count(b"\n") == head.count(b"\r\n"):
         blocks = with_line_feeds(blocks, lone_returns=b"\n" not in head)
+    if report.skip_errors:
+        blocks = with_quotes_closed(blocks)
     # At a bad IRI the strict parser drops the rest of the statement. The lenient one lets just that triple be skipped.
     speller = Speller(source, checks=report.skip_errors)
     feed = Feed(speller.watching_tags(blocks, _TAG), source)
-    held: Encoded | None = None
     broken_line = None
     for item in feed.parse(RdfFormat.TRIG if graphs else RdfFormat.TURTLE, lenient=report.skip_errors):
         if isinstance(item, SyntaxError):
-            # The lenient parser lets a quote that was left open run on to the next one, and stumbles only then.
-            if held and b"\n" in held[2]:
-                held = None
-            if item.lineno != broken_line:
+            # The parser may stumble several times before it finds the statement's end.
+            if not item.lineno == item.end_lineno == broken_line:
                 report.reject(source.error(_cause(item, source), place_of(item)))
             broken_line = item.lineno
             continue
-        if held:
-            yield held
         try:
-            held = speller.triple(item)
+            yield speller.triple(item)
         except BadTermError as error:
-            held = None
             report.reject(source.error(error.cause, feed.find(error.written) if report.shows_next_error else None))
-    if held:
-        yield held
 
 
 def _cause(error: SyntaxError, source: Source) -> str:
     cause = cause_of(error)
-    if error.lineno and error.end_lineno and error.end_lineno > error.lineno:
+    if error.lineno and error.end_lineno and error.end_lineno > error.lineno + (error.end_offset == 1):
         cause += f" (it runs on to line {error.end_lineno})"
     if source.base is None and "No scheme found" in cause:
         cause += ". Say what it is relative to with --base"

@@ -80,6 +80,8 @@ def test_every_member_of_an_archive_is_read_and_a_broken_one_is_refused(pack, co
         ("a.nt", b'<a:s> <a:p> <a:o> .\n<a:s> <a:p> "\xff" .\n<a:s> <a:p> "x" .', 2, 14),
         ("a.ttl", '<a:s> <a:p> <a:o>,\n <a:b c>, "x" .', 2, 2),
         ("a.ttl", '<a:s> <a:p> <a:o> .\n<a:s> no:p 1 .\n<a:s> <a:p> "x" .', 2, 7),
+        ("a.ttl", '<a:s> <a:p> <a:o> .\n<a:s> <a:p> "open .\n<a:s> <a:p> "x" .', 2, 20),
+        ("a.ttl", '<a:s> <a:p> <a:o> ;\n<a:p> <a:open ;\n<a:p> "x" .', 2, 7),
         ("a.ttl", '<a:s> <a:p> <a:o>,\n "y"@en--ltr, "x" .', 2, 8),
         ("a.rdf", XML % '<a:p rdf:resource="a:o"/>\n<a:p rdf:resource="a:b c"/><a:p>x</a:p>', 4, 27),
         ("a.jsonld", '{"@id": "a:s", "a:p": [{"@id": "a:o"},\n{"@id": "a:b c"}, "x"]}', 2, 10),
@@ -108,6 +110,7 @@ BOMB = "".join(f'<!ENTITY e{n} "{f"&e{n - 1};" * 10 if n else "ha"}">' for n in 
         ("a.jsonld", '{"@context": "http://127.0.0.1:9/", "@id": "a:s"}', "line 1, column 2: .*fetches nothing"),
         ("a.jsonld", '{"@context": {"@import": "http://127.0.0.1:9/"}, "@id": "a:s"}', "fetches nothing"),
         ("a.jsonld", '{"@id": "a:s",\n"a:p": 1,,}', "line 2, column 10"),
+        pytest.param("a.jsonld", '{"a:p": "}\\"}", "a:q": ' * 300 + "1" + "}" * 300, "nest more than", id="deep"),
         ("a.json", '{"name": "x"}', "no @context maps"),
         ("a.rdf", '<!DOCTYPE r [<!ENTITY e SYSTEM "other.txt">]>' + XML % "<a:p>&e;</a:p>", "fetches nothing"),
         ("a.rdf", f"<!DOCTYPE r [{BOMB}]>" + XML % "<a:p>&e9;</a:p>", "entities expand"),
@@ -185,3 +188,10 @@ def test_a_bad_option_is_refused_before_anything_is_written(output, options, cau
     with pytest.raises(sgq.SgqError, match=cause):
         sgq.convert(tmp_path / "a.nt", tmp_path / output, **options)
     assert [path.name for path in tmp_path.iterdir()] == ["a.nt"]
+
+
+def test_skipping_errors_changes_nothing_in_sound_turtle(convert, little_room):
+    statement = """<a:s#'> <a:p> '''one "\n<two''', "it's \\" #%d", '"', "" . # don't <\n"""
+    text = "".join(statement % number for number in range(100))
+    triples, done = convert("a.ttl", text, skip_errors=True)
+    assert (triples, len(triples), done.skipped) == (convert("a.ttl", text)[0], 103, 0)
