@@ -17,7 +17,7 @@ from sgq.store.scratch import Scratch
 Records: TypeAlias = NDArray[Any]
 
 _MOST_RUNS_AT_ONCE = 64
-_LARGEST_BLOCK = 1 << 20
+_SMALLEST_BLOCK, _LARGEST_BLOCK = 1 << 10, 1 << 20
 _LARGEST_RUN = 1 << 29
 # What Python needs for a `bytes` object beside its content, with the array's pointer to it.
 _OBJECT_BYTES = 64
@@ -29,7 +29,7 @@ class Runs:
     def __init__(self, scratch: Scratch, room: int) -> None:
         self._scratch = scratch
         self._room = room
-        self._block_bytes = min(room // (4 * _MOST_RUNS_AT_ONCE) + 1, _LARGEST_BLOCK)
+        self._block_bytes = min(max(room // (4 * _MOST_RUNS_AT_ONCE), _SMALLEST_BLOCK), _LARGEST_BLOCK)
         self._longest_record = 0
         self._file = scratch.file()
         self._extents: list[range] = []
