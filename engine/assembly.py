@@ -32,6 +32,8 @@ _SHORTEST_STRIDE = ONE // 100
 _LONGEST_STRIDE = ONE // 3
 # Work below this is cheap beside a round's fixed cost.
 _LITTLE_WORK = 4000
+# From this tau on, few paths match. So once a round adds little to the last, one more takes all the rest.
+_STRICT_TAU = ONE // 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,11 +88,15 @@ class Assembly:
         self.rounds = 0
         self._stride = _FIRST_STRIDE
         self._last_work = 0
+        self._is_slowing = False
+        self._may_take_the_rest = self._cutoff.least_pss >= _STRICT_TAU and not eager
 
     def next_cutoff(self) -> int:
         """A cut-off that should take a few times the work of the last round. The first is for exact matches."""
         if self.threshold == ONE:
             return ONE
+        if self.rounds > 1 and self._is_slowing and self._may_take_the_rest:
+            return 1
         return max(min(self.threshold, self._cutoff.least - self._stride // self._cutoff.edge_count), 1)
 
     def pull(self, least: int) -> Iterator[Matches]:
@@ -131,9 +137,10 @@ class Assembly:
         return [[*edges, *classes] for edges, classes in zip(by_row, by_class, strict=True)]
 
     def _work(self) -> int:
-        return self._pipeline.rows_moved + sum(search.expanded for step in self.edge_steps for search in step.searches)
+        return self._pipeline.rows_moved + sum(search.expanded for search in self._searching.searches.values())
 
     def _adjust_stride(self, work: int) -> None:
+        self._is_slowing = work < 8 * max(self._last_work, _LITTLE_WORK)
         if work < max(2 * self._last_work, _LITTLE_WORK):
             self._stride = min(2 * self._stride, _LONGEST_STRIDE)
         elif self._last_work and work > 8 * max(self._last_work, _LITTLE_WORK):

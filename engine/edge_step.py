@@ -1,7 +1,7 @@
 """The step for a query edge: its exact matches, then the paths that keep a row above the cut-off."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class Cutoff:
 
 @dataclass(frozen=True, slots=True)
 class Searching:
-    """What the steps of one query graph's edges share."""
+    """What the steps of one query graph's edges share. Edges that ask the same of the graph share `searches`."""
 
     store: GraphStore
     query: QueryGraph
@@ -50,6 +50,7 @@ class Searching:
     cutoff: Cutoff
     scheduler: Scheduler
     deadline: Deadline
+    searches: dict[object, EdgeSearch] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +77,10 @@ class EdgeStep:
         return [share.search for share in self._shares or ()]
 
     def __call__(self, rows: Matrix) -> Iterator[Matrix]:
+        pieces = self._matches(rows)
+        return pieces if self._searching.scheduler.is_eager else _merged(pieces)
+
+    def _matches(self, rows: Matrix) -> Iterator[Matrix]:
         graph, start, end = self._searching.store.adjacency, self._leg.start, self._leg.end
         cutoff = self._searching.cutoff
         if self._end_is_bound:
@@ -156,5 +161,22 @@ class EdgeStep:
             *(weights.subject_priors, weights.object_priors)[::order],
         )
         automaton = weights.automaton(self._leg.from_object)
-        search = EdgeSearch(searching.store.adjacency, automaton, goal, searching.deadline)
-        return _Share(search, *(weights.subjects, weights.objects)[::order])
+        # Searches from different anchors have nothing to share, and apart they can run on threads.
+        parts = id(automaton), searching.query.nodes[self._leg.start].values, *goal
+        key = tuple(each.tobytes() if isinstance(each, np.ndarray) else each for each in parts)
+        if key not in searching.searches:
+            searching.searches[key] = EdgeSearch(searching.store.adjacency, automaton, goal, searching.deadline)
+        return _Share(searching.searches[key], *(weights.subjects, weights.objects)[::order])
+
+
+def _merged(pieces: Iterator[Matrix]) -> Iterator[Matrix]:
+    """Were exact and inexact matches passed on apart, each edge would double the number of pieces."""
+    waiting, count = [], 0
+    for piece in pieces:
+        waiting.append(piece)
+        count += len(piece)
+        if count >= lookups.FIRST_PIECE:
+            yield np.concatenate(waiting) if len(waiting) > 1 else piece
+            waiting, count = [], 0
+    if count:
+        yield np.concatenate(waiting) if len(waiting) > 1 else waiting[0]

@@ -27,7 +27,7 @@ class Scheduler:
     ) -> None:
         self._ahead = ahead
         self._stopwatch = stopwatch
-        self._eager = eager
+        self.is_eager = eager
 
     def run(self, search: EdgeSearch, wanted: Wanted, row: int) -> int:
         """Advance the search to its end or, if eager, for one turn. Returns the first unfinished row."""
@@ -36,10 +36,11 @@ class Scheduler:
                 row = search.advance(wanted, row)
                 if row == len(wanted.sources):
                     return row
-        others = [each for each in self._ahead() if each[0] is not search]
+        # Several edges may share a search, and only one thread may advance it.
+        others = [each for each in dict(self._ahead()).items() if each[0] is not search]
         with self._stopwatch("search"), _in_background(others):
             slices = _SLICES_ALONE
-            while row < len(wanted.sources) and not (self._eager and slices >= _SLICES_PER_TURN):
+            while row < len(wanted.sources) and not (self.is_eager and slices >= _SLICES_PER_TURN):
                 row = search.advance(wanted, row)
                 slices += 1
         return row
