@@ -1,8 +1,14 @@
 """The quality of answers over HTTP, by the shared scorer, under both weightings."""
 
 import runpy
+import statistics
+import urllib.error
+from typing import Any
 
-from workloads import SHARED, require_shared, server, vectors_path, workload_path
+from other_unions import HALVES, other_unions
+from workloads import SHARED, graph_path, questions, require_shared, server, vectors_path
+
+import sgq
 
 FIGURES = ("R-prec", "F1", "MRR")
 SEEDS = (0, 1, 2)
@@ -12,28 +18,52 @@ WORKLOADS = {
     "freebase": ("freebase-facts",),
 }
 
+Figures = dict[str, float]
 
-def cell(runs: list[dict[str, float]]) -> str:
-    """Each figure at its worst."""
-    return ", ".join(f"{name} {min(run[name] for run in runs):.3f}" for name in FIGURES if name in runs[0])
+
+def held_out(workload: str, rows: list[Figures]) -> list[Figures]:
+    """Every other question, or for Freebase, where they come in pairs, every other pair."""
+    size = 2 if workload == "freebase-facts" else 1
+    return [row for place, row in enumerate(rows) if place // size % 2]
+
+
+def cell(runs: list[list[Figures]]) -> str:
+    """Each figure's mean over the questions, in its worst run. A question that failed counts as 0."""
+    if not runs[0]:
+        return ""
+    names = [name for name in FIGURES if any(name in row for row in runs[0])]
+    worst = {name: min(statistics.fmean(row.get(name, 0) for row in run) for run in runs) for name in names}
+    failed = max(run.count({}) for run in runs)
+    return ", ".join([f"{name} {value:.3f}" for name, value in worst.items()] + [f"{failed} failed"] * bool(failed))
 
 
 def main() -> None:
     require_shared()
-    score = runpy.run_path(str(SHARED / "tools" / "score"))["score"]
-    print("| Workload | Exact mode | `learned`, worst of three seeds | `embedding` |\n|---|---|---|---|")
-    for graph, workloads in WORKLOADS.items():
-        runs = {workload: ([], [], []) for workload in workloads}
+    score_question = runpy.run_path(str(SHARED / "tools" / "score"))["score_question"]
+
+    def scored(url: str, question: dict[str, Any], **settings: str) -> tuple[Figures, Figures]:
+        try:
+            return score_question(url, question, settings)
+        except urllib.error.HTTPError:
+            return {}, {}
+
+    print("| Workload | Exact mode | `learned` | `learned`, held out | `embedding` |\n|---|---|---|---|---|")
+    for graph, names in WORKLOADS.items():
+        workloads = {name: questions(name) for name in names}
+        if graph == "dbpedia":
+            workloads |= {f"other unions, {half}": other_unions(sgq.open(graph_path(graph)), half) for half in HALVES}
+        exact, embedding, learned = {}, {}, {name: [] for name in workloads}
         for seed in SEEDS:
             with server(graph, "--seed", str(seed), "--vectors", str(vectors_path(graph))) as url:
-                for workload, (exact, learned, embedding) in runs.items():
-                    figures = score(url, workload_path(workload), {})
-                    exact.append(figures[0])
-                    learned.append(figures[1])
-                    if not embedding:
-                        embedding.append(score(url, workload_path(workload), {"weights": "embedding"})[1])
-        for workload, columns in runs.items():
-            print(f"| `{workload}` | {' | '.join(map(cell, columns))} |", flush=True)
+                for name, asked in workloads.items():
+                    exact[name], rows = map(list, zip(*(scored(url, each) for each in asked), strict=True))
+                    learned[name].append(rows)
+                    if name not in embedding:
+                        embedding[name] = [scored(url, each, weights="embedding")[1] for each in asked]
+        for name in workloads:
+            halves = [held_out(name, run) if name in names else [] for run in learned[name]]
+            cells = map(cell, ([exact[name]], learned[name], halves, [embedding[name]]))
+            print(f"| {f'`{name}`' if name in names else name} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

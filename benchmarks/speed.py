@@ -7,99 +7,101 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from pathlib import Path
 
 from peer import loaded_peer
+from shapes import COUNTRIES, shaped_query
+from timing import asking, milliseconds
 from workloads import graph_path, questions, require_shared
 
 import sgq
-from sgq.core.kernels import compile_kernels
 from sgq.translator.syntax import grammar
 
-REPEATS = 5
+PROCESS_PAIRS = 7
 
 # `ru_maxrss` would include the parent's memory at the fork, so the child reads its own peak.
-FIRST_ANSWER = """
+NEW_PROCESS = """
 import json, re, sys, time
-import sgq
+from sgq import open as open_graph
 start = time.perf_counter()
-graph = sgq.open(sys.argv[1])
-opened = time.perf_counter() - start
-assert list(graph.query(sys.argv[2]))
-print(json.dumps([opened, int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 2**20]))
+graph = open_graph(sys.argv[1])
+opened, times = time.perf_counter() - start, []
+for text in sys.argv[2:]:
+    start = time.perf_counter()
+    assert [row[0] for row in graph.query(text)]
+    times.append(1000 * (time.perf_counter() - start))
+print(json.dumps([opened, int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 2**20, times]))
 """
 
 
-def first_answer(cache: str, query: str) -> tuple[float, float, float]:
-    """In a new process: the seconds from its start to its end, those of `sgq.open`, and its peak in GB."""
+def new_process(texts: list[str], **environment: str) -> tuple[float, float, float, list[float]]:
+    """The seconds from its start to its end, those of `sgq.open`, its peak in GB, and each query's milliseconds."""
     start = time.perf_counter()
-    output = subprocess.check_output(
-        [sys.executable, "-c", FIRST_ANSWER, graph_path("dbpedia"), query],
-        env=os.environ | {"SGQ_CACHE": cache},
-    )
+    command = [sys.executable, "-c", NEW_PROCESS, graph_path("dbpedia"), *texts]
+    output = subprocess.check_output(command, env=os.environ | environment)
     return time.perf_counter() - start, *json.loads(output)
 
 
-def milliseconds(ask: Callable[[str], object], texts: list[str]) -> list[float]:
-    """Each text's median time, from the text to all its terms, after one run to warm up."""
-    medians = []
-    for text in texts:
-        times = []
-        for _ in range(REPEATS + 1):
-            start = time.perf_counter()
-            ask(text)
-            times.append(1000 * (time.perf_counter() - start))
-        medians.append(statistics.median(times[1:]))
-    return medians
+def process_seconds(*command: object) -> float:
+    start = time.perf_counter()
+    subprocess.run(list(map(str, command)), stdout=subprocess.DEVNULL, check=True)
+    return time.perf_counter() - start
 
 
-def report(work: str, ours: float, theirs: float, unit: str) -> None:
-    print(f"| {work} | {ours:,.2f} {unit} | {theirs:,.2f} {unit} | {ours / theirs:.3f} |", flush=True)
+def report(work: str, ours: float, against: str, theirs: float, unit: str, target: float | str) -> None:
+    print(
+        f"| {work} | {ours:,.2f} {unit} | {against} | {theirs:,.2f} {unit} | {ours / theirs:.3g} | {target} |",
+        flush=True,
+    )
 
 
 def main() -> None:
     require_shared()
-    compile_kernels()
     graph = sgq.open(graph_path("dbpedia"))
-    peer, load_seconds = loaded_peer(graph)
+    graph.learn()
+    peer, load = loaded_peer(graph)
     unions = questions("dbpedia-unions")
     plain, expert = [each["query"]["sparql"] for each in unions], [each["exact_union"] for each in unions]
     shapes = [each["query"]["sparql"] for each in questions("dbpedia-shapes")]
 
-    def ours(text: str) -> object:
-        return [row[0] for row in graph.query(text)]
-
-    def ours_unseen(text: str) -> object:
+    def with_no_parse(text: str) -> object:
         grammar._kept_parse.cache_clear()
-        return ours(text)
+        return asking(graph)(text)
 
-    def theirs(text: str) -> object:
-        return [row[0] for row in peer.query(text)]
-
-    print("| Work | sgq | pyoxigraph | Ratio |\n|---|---|---|---|")
+    print("| Work | sgq | Against | Its time | Ratio | Target |\n|---|--:|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as cache:
-        cold, _, peak = first_answer(cache, plain[0])
-        warm, opened, _ = first_answer(cache, plain[0])
+        cold, _, peak, _ = new_process(plain[:1], SGQ_CACHE=cache)
+        opened = new_process(plain[:1], SGQ_CACHE=cache)[1]
+    report(f"new process and empty cache, to the first answer ({peak:.2f} GB)", cold, "bulk load", load, "s", 1)
+    report("second `sgq.open`", opened, "bulk load", load, "s", 0.05)
+
+    median, union = statistics.median, "peer, `exact_union`"
+    theirs, ours = milliseconds(asking(peer), expert), milliseconds(asking(graph), plain)
+    report("`dbpedia-unions`, warm, median", median(ours), union, median(theirs), "ms", 1)
+    report("the same, total", sum(ours), union, sum(theirs), "ms", 0.5)
     report(
-        f"new process, empty cache, to the first answer (peak {peak:.2f} GB); bulk load",
-        cold,
-        load_seconds,
-        "s",
+        "the same, median, no parse kept", median(milliseconds(with_no_parse, plain)), union, median(theirs), "ms", ""
     )
-    report("second `sgq.open`; bulk load", opened, load_seconds, "s")
-    report("new process, indexed graph, to the first answer; bulk load", warm, load_seconds, "s")
-    for name, total, our_texts, their_texts in (
-        ("`dbpedia-unions`, median; the peer gets `exact_union`", statistics.median, plain, expert),
-        ("`dbpedia-shapes`, total; the same texts", sum, shapes, shapes),
-    ):
-        peers = total(milliseconds(theirs, their_texts))
-        report(name, total(milliseconds(ours, our_texts)), peers, "ms")
-        report(
-            "the same, with no parse kept from a query of that shape",
-            total(milliseconds(ours_unseen, our_texts)),
-            peers,
-            "ms",
-        )
+    report(
+        "the same, median, first use after `sgq index`", median(new_process(plain)[3]), union, median(theirs), "ms", 25
+    )
+    exact = milliseconds(asking(graph, mode="exact"), expert)
+    report("exact mode on `exact_union`, total", sum(exact), union, sum(theirs), "ms", 1)
+    theirs = sum(milliseconds(asking(peer), shapes))
+    report("`dbpedia-shapes`, warm, total", sum(milliseconds(asking(graph), shapes)), "peer", theirs, "ms", 1)
+    report("the same, no parse kept", sum(milliseconds(with_no_parse, shapes)), "peer", theirs, "ms", "")
+
+    flower, single = (
+        median(milliseconds(asking(graph, k=100), [shaped_query(graph, shape, edges, each) for each in COUNTRIES]))
+        for shape, edges in (("flower", 10), ("chain", 1))
+    )
+    report("a 10-edge flower, k = 100, median", flower, "its first edge alone", single, "ms", 10)
+
+    command = Path(sys.executable).with_name("sgq"), "query", "--graph", graph_path("dbpedia"), plain[0]
+    imports = sys.executable, "-c", "import rdflib, numba"
+    pairs = [(process_seconds(*command), process_seconds(*imports)) for _ in range(PROCESS_PAIRS)]
+    whole, least = map(median, zip(*pairs, strict=True))
+    report("`sgq query`, whole process", whole, "`import rdflib, numba`", least, "s", 3)
 
 
 if __name__ == "__main__":

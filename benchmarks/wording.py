@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from workloads import graph_path, questions, require_shared
+from workloads import gold_of, graph_path, questions, require_shared
 
 import sgq
 
@@ -73,10 +73,7 @@ def with_noise(text: str, tables: tuple[str, ...], chance: random.Random) -> str
 
 def report_noise(graph: sgq.Graph) -> None:
     """Under one seed, each share's noisy queries include those of the smaller shares."""
-    golds = {
-        each["query"]["sparql"]: {row["uri"]["value"] for row in each["answers"][0]["results"]["bindings"]}
-        for each in questions("dbpedia-unions")
-    }
+    golds = {each["query"]["sparql"]: gold_of(each) for each in questions("dbpedia-unions")}
     clean = {text: f1(answers(graph.query(text)), gold) for text, gold in golds.items()}
     heads = " | ".join(f"{share:.0%}" for share in SHARES)
     print(f"| Mean F1 on `dbpedia-unions` over {len(SEEDS)} seeds, by share of queries given | {heads} |")

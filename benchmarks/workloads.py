@@ -36,6 +36,10 @@ def questions(workload: str) -> list[dict[str, Any]]:
     return json.loads(workload_path(workload).read_text(encoding="utf8"))["questions"]
 
 
+def gold_of(question: dict[str, Any]) -> set[str]:
+    return {row["uri"]["value"] for row in question["answers"][0]["results"]["bindings"]}
+
+
 @contextmanager
 def server_process(graph: str, *flags: str) -> Iterator[tuple[str, int]]:
     """Yields the URL of a server on loopback, and its process id."""
