@@ -7,6 +7,8 @@ import numpy as np
 from sgq.core.arrays import Int32s, Int64s, offsets
 from sgq.store.array_file import Arrays
 
+_TRIPLES_AT_ONCE = 1 << 21
+
 
 @dataclass(frozen=True, slots=True)
 class Joins:
@@ -27,13 +29,23 @@ class Joins:
 
 
 def count_joins(predicates: Int32s, subject_sets: Int32s, object_sets: Int32s, predicate_count: int) -> Arrays:
-    pairs, which = np.unique(subject_sets.astype(np.int64) << 32 | object_sets, return_inverse=True)
-    keys, edges = np.unique(predicates.astype(np.int64) << 32 | which, return_counts=True)
-    pairs = pairs[keys & 0xFFFFFFFF]
+    # A piece at a time, since sorting takes five times the memory of what it sorts.
+    pieces = [slice(start, start + _TRIPLES_AT_ONCE) for start in range(0, max(len(predicates), 1), _TRIPLES_AT_ONCE)]
+    counted = [
+        _counted(predicates[each], subject_sets[each].astype(np.int64) << 32 | object_sets[each]) for each in pieces
+    ]
+    predicate, pairs, edges = _counted(*map(np.concatenate, zip(*counted, strict=True)))
     return {
-        "join_predicate": keys >> 32,
+        "join_predicate": predicate,
         "join_subject_set": pairs >> 32,
         "join_object_set": pairs & 0xFFFFFFFF,
         "join_edges": edges,
-        "join_first": offsets(np.bincount(keys >> 32, minlength=predicate_count)),
+        "join_first": offsets(np.bincount(predicate, minlength=predicate_count)),
     }
+
+
+def _counted(predicates: Int32s | Int64s, pairs: Int64s, edges: Int64s | None = None) -> tuple[Int64s, Int64s, Int64s]:
+    """The distinct combinations in order, and how many edges each has."""
+    distinct, which = np.unique(pairs, return_inverse=True)
+    keys, places = np.unique(predicates.astype(np.int64) << 32 | which, return_inverse=True)
+    return keys >> 32, distinct[keys & 0xFFFFFFFF], np.bincount(places, edges).astype(np.int64)
