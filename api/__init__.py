@@ -7,7 +7,9 @@
 [1.0, 1.0, 1.0, 1.0, 1.0]
 """
 
-from sgq.conversion import Conversion, convert
+import importlib
+from typing import TYPE_CHECKING
+
 from sgq.core.errors import (
     GraphFileError,
     LimitError,
@@ -24,13 +26,42 @@ from sgq.core.errors import (
     UnsupportedQueryError,
     VectorFileError,
 )
-from sgq.core.limits import Limits
-from sgq.explanation import Explanation
-from sgq.graph import Graph
-from sgq.opening import open
-from sgq.result import Path, Result
-from sgq.translator.notes import Note, Replacement
-from sgq.translator.wording.finding import Match
+
+# The rest is imported at first use. That takes a second, and the command has to handle Ctrl-C before then.
+_MODULES = {
+    "Conversion": "sgq.conversion",
+    "convert": "sgq.conversion",
+    "Limits": "sgq.core.limits",
+    "Explanation": "sgq.explanation",
+    "Graph": "sgq.graph",
+    "open": "sgq.opening",
+    "Path": "sgq.result",
+    "Result": "sgq.result",
+    "Note": "sgq.translator.notes",
+    "Replacement": "sgq.translator.notes",
+    "Match": "sgq.translator.wording.finding",
+}
+
+if TYPE_CHECKING:
+    from sgq.conversion import Conversion, convert
+    from sgq.core.limits import Limits
+    from sgq.explanation import Explanation
+    from sgq.graph import Graph
+    from sgq.opening import open
+    from sgq.result import Path, Result
+    from sgq.translator.notes import Note, Replacement
+    from sgq.translator.wording.finding import Match
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'sgq' has no attribute {name!r}")
+        found = globals()[name] = getattr(importlib.import_module(_MODULES[name]), name)
+        return found
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_MODULES})
+
 
 __all__ = [
     "Conversion",

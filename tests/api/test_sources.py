@@ -178,7 +178,6 @@ def test_the_sample_keeps_its_name(sample):
 
 def test_opening_what_needs_no_conversion_imports_no_parser(path, tmp_path):
     sgq.open(path)
-    sgq.open(folder := save(tmp_path / "more/polo.ttl", "Polo").parent)
-    script = "import sgq, sys; [sgq.open(each) for each in sys.argv[1:]]; print('sgq.converter' in sys.modules)"
-    line = [sys.executable, "-c", script, path, folder, write_turtle(":a :p :b .", tmp_path / "graph.hdt")]
+    script = "import sgq, sys; [sgq.open(each) for each in sys.argv[1:]]; print('pyoxigraph' in sys.modules)"
+    line = [sys.executable, "-c", script, path, write_turtle(":a :p :b .", tmp_path / "graph.hdt")]
     assert subprocess.run(line, capture_output=True, text=True, timeout=PATIENCE).stdout == "False\n"

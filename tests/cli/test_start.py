@@ -44,7 +44,7 @@ def test_only_the_module_of_the_command_is_loaded():
 @pytest.mark.parametrize(
     "setup",
     [
-        on_import("typer"),
+        on_import("numpy"),
         instead_of_listing(f"    try: {INTERRUPT}\n    except KeyboardInterrupt: raise ImportError"),
         instead_of_listing(f"    type('Dying', (), {{'__del__': lambda _: {INTERRUPT}}})()"),
         f"import atexit; atexit.register(lambda: {INTERRUPT})",

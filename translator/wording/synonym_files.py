@@ -3,12 +3,9 @@
 import re
 from pathlib import Path
 
-from pyoxigraph import RdfFormat
-
 from sgq.core.errors import SettingError, SynonymFileError
 from sgq.core.text_files import decode_text
 from sgq.translator.wording.synonym_entry import Synonym
-from sgq.translator.wording.synonym_skos import skos_synonyms
 from sgq.translator.wording.synonym_tables import table_synonyms
 
 __all__ = ["Synonym", "read_synonyms"]
@@ -27,6 +24,11 @@ _TURTLE = re.compile(
 
 def read_synonyms(path: Path, encoding: str | None = None) -> list[Synonym]:
     """The entries of a CSV or TSV table, or of SKOS as Turtle, N-Triples or RDF/XML."""
+    # Imported here so that opening a graph does not load the RDF parser.
+    from pyoxigraph import RdfFormat
+
+    from sgq.translator.wording.synonym_skos import skos_synonyms
+
     text = _text(path, encoding)
     if _XML.match(text):
         synonyms = skos_synonyms(text, RdfFormat.RDF_XML, path)
