@@ -1,7 +1,7 @@
 """Spells terms and text so that no character in them can break the syntax around them."""
 
 import re
-from xml.sax.saxutils import escape
+from xml.sax.saxutils import escape, quoteattr
 
 from sgq.store.terms import Term, is_blank, is_literal, split_literal
 
@@ -33,6 +33,13 @@ def xml_text(text: str) -> str:
     if text.startswith(_XML_SPACES):
         text = f"&#{ord(text[0])};{text[1:]}"
     return f"{text[:-1]}&#{ord(text[-1])};" if text.endswith(_XML_SPACES) else text
+
+
+def xml_literal(term: Term, datatype_attribute: str) -> str:
+    """What follows an element's name: the literal's attribute, the end of the tag, and its text."""
+    text, datatype, language = split_literal(term)
+    name, value = ("xml:lang", language) if language else (datatype_attribute, datatype)
+    return f" {name}={quoteattr(value)}>{xml_text(text)}" if value else f">{xml_text(text)}"
 
 
 def xml_bytes(markup: str) -> bytes:

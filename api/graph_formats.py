@@ -14,7 +14,7 @@ from xml.sax.saxutils import quoteattr
 import orjson
 
 from sgq.core.errors import SettingError
-from sgq.escaping import n_triples_term, xml_bytes, xml_text
+from sgq.escaping import n_triples_term, xml_bytes, xml_literal
 from sgq.store.terms import RDF, Term, is_blank, is_literal, split_literal
 from sgq.translator.graph_forms import Triple
 
@@ -135,8 +135,4 @@ def _xml_property(predicate: Term, object: Term) -> str:
     opening = f"  <{name} xmlns={quoteattr(namespace)}"
     if not is_literal(object):
         return f"{opening} {_xml_reference(object, 'resource')}/>\n"
-    text, datatype, language = split_literal(object)
-    attribute = (
-        f" xml:lang={quoteattr(language)}" if language else f" rdf:datatype={quoteattr(datatype)}" if datatype else ""
-    )
-    return f"{opening}{attribute}>{xml_text(text)}</{name}>\n"
+    return f"{opening}{xml_literal(object, 'rdf:datatype')}</{name}>\n"

@@ -7,7 +7,7 @@ from xml.sax.saxutils import quoteattr
 
 import orjson
 
-from sgq.escaping import n_triples_term, xml_bytes, xml_text
+from sgq.escaping import n_triples_term, xml_bytes, xml_literal, xml_text
 from sgq.store.terms import Term, is_blank, is_literal, split_literal
 from sgq.translator.answers import Answer
 
@@ -49,11 +49,7 @@ def _xml_term(term: Term) -> str:
         return f"<bnode>{xml_text(term[2:])}</bnode>"
     if not is_literal(term):
         return f"<uri>{xml_text(term)}</uri>"
-    text, datatype, language = split_literal(term)
-    attribute = (
-        f" xml:lang={quoteattr(language)}" if language else f" datatype={quoteattr(datatype)}" if datatype else ""
-    )
-    return f"<literal{attribute}>{xml_text(text)}</literal>"
+    return f"<literal{xml_literal(term, 'datatype')}</literal>"
 
 
 def write_xml(answer: Answer) -> Iterator[bytes]:

@@ -25,7 +25,7 @@ def read_batches(file: HdtFile) -> Iterator[Batch]:
 def _spelled(file: HdtFile, dictionary: Dictionary, positions: Matrix, room: int = _TEXT_AT_ONCE) -> Iterator[Batch]:
     distinct, which = np.unique(positions.reshape(-1), return_inverse=True)
     text = np.empty(room, np.uint8)
-    done, used = front_coding.extract(file.data, dictionary._sections, distinct, text)
+    done, used = front_coding.extract(file.data, dictionary.sections, distinct, text)
     if done == len(distinct):
         terms = text[:used].tobytes().replace(_STRING_ENDING, b'"\0').split(b"\0")
         yield np.array(terms, object)[which].tolist()

@@ -32,7 +32,7 @@ class Dictionary:
             blocks = part.blocks
             rows.append((self.size, part.count, part.start, part.length, part.block_size, blocks.start, blocks.width))
             self.size += part.count
-        self._sections = frozen(np.array(rows, np.int64))
+        self.sections = frozen(np.array(rows, np.int64))
         self.first_predicate = file.shared.count + file.subjects.count
         self.first_object = self.first_predicate + file.predicates.count
 
@@ -40,7 +40,7 @@ class Dictionary:
         """Check every string. Only a file that passed may be read."""
         kinds, garbled = np.empty(self.size, np.uint8), np.empty(self.size, np.bool_)
         ending = np.frombuffer(_STRING_ENDING, np.uint8)
-        for section in self._sections:
+        for section in self.sections:
             scratch = np.empty(section[front_coding.LENGTH], np.uint8)
             verdict = front_coding.survey(self._file.data, section, ending, scratch, kinds, garbled)
             if verdict == front_coding.OUT_OF_BOUNDS:
@@ -58,7 +58,7 @@ class Dictionary:
         room = 64 * len(positions) + 1024
         while len(terms) < len(positions):
             text = np.empty(room, np.uint8)
-            _, used = front_coding.extract(self._file.data, self._sections, positions[len(terms) :], text)
+            _, used = front_coding.extract(self._file.data, self.sections, positions[len(terms) :], text)
             terms += _decode(text[:used].tobytes().replace(_STRING_ENDING + b"\0", b'"\0'))
             room *= 2
         return terms
@@ -66,7 +66,7 @@ class Dictionary:
     def locate(self, terms: Sequence[str], *, skip_predicates: bool = False) -> Int64s:
         """Each term's position as it is spelled, or `~position` of its place among the objects."""
         keys = b"\0".join([*map(encode, terms), b""])
-        sections = self._sections[[0, 1, 3]] if skip_predicates else self._sections
+        sections = self.sections[[0, 1, 3]] if skip_predicates else self.sections
         positions = np.empty(len(terms), np.int64)
         front_coding.locate(self._file.data, sections, np.frombuffer(keys, np.uint8), positions)
         return positions
