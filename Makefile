@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 TORCH ?= torch==2.13.0
 BIN := .venv/bin
-FOLDERS := core store engine translator endpoint cli queries
+FOLDERS := core store engine translator endpoint replay cli queries
 
 .PHONY: serve test lint bench interop
 

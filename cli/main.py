@@ -22,6 +22,7 @@ COMMANDS = {
     "convert": "sgq.cli.convert",
     "index": "sgq.cli.index",
     "train": "sgq.cli.train",
+    "replay": "sgq.cli.replay",
     "cache": "sgq.cli.cache",
 }
 
