@@ -57,6 +57,8 @@ def other_unions(graph: sgq.Graph, half: str) -> list[dict[str, Any]]:
 def _answers(graph: sgq.Graph, asked: str, anchored: str, paths: list[str]) -> dict[str, set[str]]:
     union = "|".join(f"dbo:{path}".replace("/", "/dbo:").replace("dbo:^", "^dbo:") for path in paths)
     found = defaultdict(set)
-    for uri, anchor in graph.query(f"SELECT ?s ?o {{ ?s a dbo:{asked} ; {union} ?o . ?o a dbo:{anchored} }}", mode="exact"):
+    for uri, anchor in graph.query(
+        f"SELECT ?s ?o {{ ?s a dbo:{asked} ; {union} ?o . ?o a dbo:{anchored} }}", mode="exact"
+    ):
         found[str(anchor)].add(str(uri))
     return found

@@ -49,27 +49,29 @@ def by_component(graph: sgq.Graph, workloads: dict[str, list[str]]) -> None:
         print(f"| `{name}` | {' | '.join(f'{total[each] / len(texts):.2f}' for each in components)} |", flush=True)
 
 
-def with_and_without_bound(graph: sgq.Graph, workloads: dict[str, list[str]]) -> None:
-    """Without its bound the search follows every schema that was learned, and drops a path only at its end."""
+def with_and_without_bound(graph: sgq.Graph, texts: list[str]) -> None:
+    """Without its bound the search follows every schema that was learned, and drops a path only at its end.
+
+    On `dbpedia-shapes` that takes minutes, so they are left out.
+    """
     bounded_trie = learned.trie
 
     def unbounded_trie(*arguments):
         automaton = bounded_trie(*arguments)
         return automaton._replace(onward=frozen(np.where(automaton.onward < NEVER, 0, NEVER)))
 
-    def measure(searching: sgq.Graph, texts: list[str]) -> tuple[list[list[object]], str]:
+    def measure(searching: sgq.Graph) -> tuple[list[list[object]], str]:
         ask = asking(searching, k=K)
         reports = (searching.explain(text, k=K).as_dict() for text in texts)
         expanded = sum(edge["expanded"] for each in reports for part in each["query_graphs"] for edge in part["edges"])
         return list(map(ask, texts)), f"{sum(milliseconds(ask, texts, 1)):,.0f} ms, {expanded:,} nodes"
 
+    rows, bounded = measure(graph)
+    with mock.patch.object(learned, "trie", unbounded_trie):
+        same_rows, unbounded = measure(sgq.open(graph_path("dbpedia")))
+    assert rows == same_rows
     print("\n| Total time, nodes expanded | With the bound | Without |\n|---|--:|--:|")
-    for name, texts in workloads.items():
-        rows, bounded = measure(graph, texts)
-        with mock.patch.object(learned, "trie", unbounded_trie):
-            same_rows, unbounded = measure(sgq.open(graph_path("dbpedia")), texts)
-        assert rows == same_rows
-        print(f"| `{name}` | {bounded} | {unbounded} |", flush=True)
+    print(f"| `dbpedia-unions` | {bounded} | {unbounded} |", flush=True)
 
 
 def by_decomposition(graph: sgq.Graph, texts: list[str]) -> None:
@@ -101,7 +103,7 @@ def main() -> None:
     workloads = {name: [each["query"]["sparql"] for each in questions(name)] for name in names}
     by_size(graph)
     by_component(graph, workloads)
-    with_and_without_bound(graph, workloads)
+    with_and_without_bound(graph, workloads["dbpedia-unions"])
     by_decomposition(graph, workloads["dbpedia-shapes"])
 
 

@@ -72,7 +72,7 @@ def replay_on_graph(files: Sequence[QuestionFile], graph: Graph, settings: Given
 def replay_on_endpoint(
     files: Sequence[QuestionFile], address: str, token: str | None, settings: Given, progress: bool | None
 ) -> Report:
-    # Imported here because httpx is slow to load, and `sgq --help` imports every command.
+    # Imported here because httpx is slow to load.
     from sgq.replay.endpoint_target import EndpointTarget
     from sgq.replay.sparql_client import SparqlClient
 
