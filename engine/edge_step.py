@@ -150,6 +150,8 @@ class EdgeStep:
         searching, classes = self._searching, self._searching.store.classes
         barrier = weights.barrier or Barrier(class_sets=classes.no_sets)
         order = -1 if self._leg.from_object else 1
+        source_link, end_link = (barrier.subject_link, barrier.object_link)[::order]
+        source_priors, end_priors = (weights.subject_priors, weights.object_priors)[::order]
         goal = Goal(
             self._link,
             classes.matching(searching.query.nodes[self._leg.end].classes),
@@ -157,8 +159,10 @@ class EdgeStep:
             weights.second_value_penalty,
             barrier.class_sets,
             *barrier.links,
-            *(barrier.subject_link, barrier.object_link)[::order],
-            *(weights.subject_priors, weights.object_priors)[::order],
+            source_link,
+            end_link,
+            source_priors,
+            end_priors,
         )
         automaton = weights.automaton(self._leg.from_object)
         # Searches from different anchors have nothing to share, and apart they can run on threads.

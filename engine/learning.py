@@ -65,7 +65,7 @@ def learn(store: GraphStore, topic: Topic, seed: int, check: Callable[[], None])
 
     # Whether a step from one value of the predicate leads to another does not depend on the subject's class.
     onward = [schema for schema in walks if len(schema) == 2 and schema[0] == asked and schema not in weak]
-    pooled = {}
+    pooled: dict[Schema, Walk] = {}
     if onward and topic.subject_classes:
         anyone = _distinct(_sample_edges(store, dataclasses.replace(topic, subject_classes=()), seed)[0])
         pooled = {schema: from_subjects.walk(schema, anyone, _SECOND_SLICES) for schema in onward}

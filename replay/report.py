@@ -1,6 +1,6 @@
 """What `replay` returns."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import orjson
@@ -45,7 +45,7 @@ class Report:
         self, *, json: FilePath | None = None, answers: FilePath | None = None, html: FilePath | None = None
     ) -> None:
         """Write `as_dict()`, `answers()` and `html()` to the files named. None of them may be an input."""
-        makers = (
+        makers: tuple[tuple[FilePath | None, Callable[[], bytes]], ...] = (
             (json, lambda: json_bytes(self.as_dict())),
             (answers, lambda: json_bytes(self.answers())),
             (html, lambda: self.html().encode()),
