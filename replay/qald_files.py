@@ -12,6 +12,9 @@ from sgq.store.source import title_of
 
 _OPENING_BYTES = 4096
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)""")
+_ARCHIVE_MARKS = (b"\x1f\x8b", b"PK\x03\x04", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+_WEB_PAGE = re.compile(r"<(?:!doctype\s+)?html[\s>]", re.IGNORECASE)
+_IRI = re.compile(r"<\w+://")
 
 
 def read_questions(path: Path, encoding: str | None = None) -> QuestionFile:
@@ -33,15 +36,45 @@ def _text(path: Path, encoding: str | None) -> str:
     with path.open("rb") as file:
         # A graph that is named by mistake may be too large to read.
         opening = file.read(_OPENING_BYTES)
-        if not opening:
-            raise ValueError("the file is empty.")
-        first = opening.replace(b"\0", b"").decode(errors="ignore").lstrip("\ufeff \t\r\n")[:1]
-        if first not in "<{[":
-            raise ValueError("it is neither QALD JSON nor QALD XML. If it is a graph, name it with --graph.")
-        return decode_text(opening + file.read(), str(path), encoding or _declared_encoding(opening))
+        _check_opening(opening)
+        data = opening + file.read()
+    text = decode_text(data, str(path), None if _is_utf8(data) else encoding or _declared_encoding(opening))
+    if not text.strip():
+        raise ValueError("the file is empty.")
+    return text
+
+
+def _check_opening(opening: bytes) -> None:
+    start = opening.replace(b"\0", b"").decode(errors="ignore").lstrip("\ufeff \t\r\n")
+    if opening.startswith(_ARCHIVE_MARKS):
+        raise ValueError("it is compressed. Unpack it, or if it is a graph, name it with --graph.")
+    if _WEB_PAGE.match(start):
+        raise ValueError("it is a web page, not a QALD file. Download the raw file, not the page that shows it.")
+    if start[:1] not in "<{[" or _IRI.match(start):
+        raise ValueError(
+            f"it is neither QALD JSON nor QALD XML, since it starts with {start.splitlines()[0][:20]!r}. "
+            "If it is a graph, name it with --graph."
+        )
+
+
+def _is_utf8(data: bytes) -> bool:
+    """Other encodings all but never give valid UTF-8, so that outweighs a stale declaration, or an `encoding` that
+    is meant for another of the files.
+    """
+    try:
+        return not data.decode().isascii()
+    except UnicodeDecodeError:
+        return False
 
 
 def _declared_encoding(opening: bytes) -> str | None:
     """An editor that saves in another encoding leaves the declaration alone, so one of Unicode proves nothing."""
     found = None if marked_encoding(opening) else _DECLARED_ENCODING.match(opening)
-    return found[1].decode() if found and not found[1].lower().startswith(b"utf") else None
+    if not found or found[1].lower().startswith(b"utf"):
+        return None
+    name = found[1].decode()
+    try:
+        "<".encode(name)
+    except (LookupError, UnicodeError):
+        raise ValueError(f"it declares the unknown encoding {name}. Name the right one with --encoding.") from None
+    return name

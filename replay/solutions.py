@@ -61,7 +61,10 @@ def _truth_of(text: str) -> Solutions:
 
 
 def _json_term(value: Mapping[str, Any]) -> Term:
-    return _term(value.get("type", ""), str(value["value"]), value.get("datatype") or "", value.get("xml:lang") or "")
+    text, datatype, language = value["value"], value.get("datatype") or "", value.get("xml:lang") or ""
+    if not (isinstance(text, str | int | float) and isinstance(datatype, str) and isinstance(language, str)):
+        raise ValueError
+    return _term(value.get("type", ""), str(text), datatype, language)
 
 
 def _xml_term(value: Element) -> Term:
