@@ -75,7 +75,7 @@ def _name_expressions(sparql: str, tokens: Sequence[Token]) -> Iterator[_Edit]:
                 yield _Edit(start, end, " ", "dropped a comma from the projection")
             elif len(item) > 1 and not _is_named(item):
                 expression, alias = _without_alias(sparql, item)
-                named = f"({_lenient_cast(item) or expression} AS {alias or next(names)})"
+                named = f"({_lenient_cast(tokens_of(expression)) or expression} AS {alias or next(names)})"
                 yield _Edit(start, end, named, "named an expression in the projection")
 
 
@@ -97,19 +97,20 @@ def _without_alias(sparql: str, item: Sequence[Token]) -> tuple[str, str | None]
     return sparql[start:end], None
 
 
-def _lenient_cast(item: Sequence[Token]) -> str | None:
+def _lenient_cast(expression: Sequence[Token]) -> str | None:
     """The gold answers to `xsd:date(?year)` are the first of January, where SPARQL's cast gives an error."""
-    if len(item) != 4 or item[0].text not in ("xsd:date", f"<{XSD}date>") or not item[2].variable:
+    words = [token for token in expression if token.symbol not in ("(", ")")]
+    if len(words) != 2 or words[0].text not in ("xsd:date", f"<{XSD}date>") or not words[1].variable:
         return None
-    cast, value = item[0].text, item[2].text
+    cast, value = words[0].text, words[1].text
     return f'COALESCE({cast}({value}), {cast}(CONCAT(STR({value}), "-01-01")))'
 
 
 def _group_implicitly(_: str, tokens: Sequence[Token]) -> Iterator[_Edit]:
     """`SELECT ?x { ... } ORDER BY COUNT(?y)` groups by the variables that it projects."""
     for select in selects_in(tokens):
-        bound = {token.variable for token in select.pattern} - {""}
-        keys = " ".join(item[0].text for item in select.items if len(item) == 1 and item[0].variable in bound)
+        plain = [item[0] for item in select.items if len(item) == 1]
+        keys = " ".join(token.text for token in plain if token.variable not in ("", "pss", "why"))
         outside = [*itertools.chain(*select.items), *select.modifiers]
         if keys and has_aggregate(outside) and all(token.symbol != "GROUP" for token in select.modifiers):
             end = select.pattern[-1].end
