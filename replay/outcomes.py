@@ -1,5 +1,6 @@
 """Asks one question in each mode, and marks the answers."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -15,6 +16,7 @@ from sgq.store.terms import Term, is_literal, split_literal
 DEEPEST_RANK = 1000
 # How many rows are fetched at most for each answer wanted, where rows repeat answers.
 _MOST_REPEATS = 64
+_COLUMN = re.compile(r"column \d+")
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,7 +92,9 @@ class _Asking:
         try:
             return self._semantic() if mode == SEMANTIC else self._by_standard(mode)
         except NoAnswerError as error:
-            return Attempt(gold_count=len(self._gold), error=str(error))
+            # The ?pss that is added moves a syntax error, which is still the same one.
+            is_same = _COLUMN.sub("", str(error)) == _COLUMN.sub("", self._failure)
+            return Attempt(gold_count=len(self._gold), error=self._failure if is_same else str(error))
 
     def _by_standard(self, mode: str) -> Attempt:
         if self.standard is None:
@@ -101,7 +105,7 @@ class _Asking:
         return replace(self._attempt(self._ask(self._sparql, mode, self._settings)), ranking=whole.ranking)
 
     def _semantic(self) -> Attempt:
-        scored = _with_scores(self._sparql)
+        scored = _with_scores(self._sparql, self.standard.solutions.variables if self.standard else ())
         attempt = self._attempt(self._ask(scored or self._sparql, SEMANTIC, self._settings), scores=bool(scored))
         if not scored or not self._gold:
             return attempt
@@ -160,8 +164,11 @@ def _answer_columns(projected: tuple[str, ...], gold: tuple[str, ...]) -> tuple[
     return (tuple(name for name in projected if name not in ("pss", "why")) or projected)[: len(gold) or 1]
 
 
-def _with_scores(sparql: str) -> str | None:
-    """The query with ?pss, or `None` if its rows are not ranked by it: a count at `tau=0` would mean nothing."""
+def _with_scores(sparql: str, columns: tuple[str, ...]) -> str | None:
+    """The query with ?pss, or `None` if its rows are not ranked by it: a count at `tau=0` would mean nothing.
+
+    `columns` are those of its exact answer. They stand in for a `*`, so that both modes have the same first one.
+    """
     tokens = tokens_of(sparql)
     select = next(selects_in(tokens), None)
     if form_of(tokens) != "SELECT" or select is None or has_aggregate(tokens):
@@ -172,8 +179,8 @@ def _with_scores(sparql: str) -> str | None:
     if any(token.variable == "pss" for item in select.items for token in item):
         return sparql
     if last.symbol == "*":
-        names = dict.fromkeys([*(token.variable for token in select.pattern if token.variable), "pss"])
-        return f"{sparql[: last.start]} {' '.join(f'?{name}' for name in names)} {sparql[last.end :]}"
+        names = " ".join(f"?{name}" for name in dict.fromkeys([*columns, "pss"]))
+        return f"{sparql[: last.start]} {names} {sparql[last.end :]}" if columns else None
     return f"{sparql[: last.end]} ?pss {sparql[last.end :]}"
 
 

@@ -58,6 +58,22 @@ def test_the_answer_is_the_variable_that_the_gold_names_or_else_the_first(graph_
     assert [each.macro.f1 for each in figures.values()] == [1, 1]
 
 
+@pytest.mark.parametrize(
+    "pattern",
+    ["FILTER NOT EXISTS { ?z :p :a } ?x :p :b", "{ SELECT ?x { ?z :q ?x } }", "FILTER (?y != :a) ?x :p ?y", ""],
+)
+def test_a_star_gives_the_same_answer_column_in_both_modes(pattern, graph_from, tmp_path):
+    file = written(tmp_path, question(f"{PREFIXES} SELECT * {{ {pattern} }}", EX + "a"))
+    (outcome,) = replay(file, graph=graph_from(":a :p :b . :c :q :a ."), tau=1).files[0].outcomes
+    exact, semantic = ([each.term for each in attempt.answers] for attempt in outcome.attempts.values())
+    assert (exact, len(exact)) == (semantic, bool(pattern))
+
+
+def test_a_syntax_error_is_listed_once_with_its_place_in_the_gold_query(sample, tmp_path):
+    table = str(replay(written(tmp_path, question("SELECT ?x { ?x ?p ! }")), graph=sample))
+    assert (table.count("Syntax error"), "column 19" in table) == (1, True)
+
+
 def test_failures_and_lacking_terms_are_counted_apart_and_the_run_goes_on(graph_from, tmp_path):
     queries = ["SELECT ?x {", "DROP ALL", "SELECT ?x { ?x :p :zzzz }", "SELECT ?x { ?x :p :b }"]
     file = written(tmp_path, *(question(PREFIXES + query, EX + "a", id=id) for id, query in enumerate(queries)))
