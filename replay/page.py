@@ -78,7 +78,9 @@ def _figures(file: FileReport) -> Iterator[str]:
 def _questions(file: FileReport) -> Iterator[str]:
     modes = list(file.figures)
     names = "".join(f'<th colspan="4">{_mode(mode)}</th>' for mode in modes)
-    columns = "<th>answers</th><th>right</th><th>F1</th><th>ms</th>" * len(modes)
+    columns = "".join(
+        f'<th>answers</th><th>right</th><th><span class="key {mode}">F1</span></th><th>ms</th>' for mode in modes
+    )
     yield '<h3>Questions</h3><div class="card"><table class="questions"><thead>'
     yield f'<tr><td colspan="3"></td>{names}</tr>'
     yield f'<tr><th class="text">id</th><th class="text">question</th><th>gold</th>{columns}</tr></thead><tbody>'

@@ -53,7 +53,7 @@ def _quality(by_mode: Mapping[str, Figures]) -> Plot:
             if value is not None:
                 left = place + width * (order - len(by_mode) / 2)
                 canvas.bar(left + 0.02, left + width - 0.02, value, mode)
-                canvas.label((left + width / 2, value), f"{value:.2f}".removeprefix("0"))
+                canvas.label((left + width / 2, value), f"{value:.2f}".removeprefix("0").replace("1.00", "1"))
     return Plot("Answer quality", "Macro figures of all replayed questions.", canvas, list(by_mode))
 
 
@@ -64,6 +64,7 @@ def _precision_by_pss(bands: Sequence[Band]) -> Plot:
     canvas = Canvas(Axis("?pss", low, 1 + (1 - low) / 40, ticks), _share_axis("share that is gold"))
     canvas.line([(low, low), (1, 1)], "guide")
     canvas.line([(band.mean_pss, band.precision) for band in bands], SEMANTIC)
+    is_labelled = len(bands) <= _MOST_LABELLED_BANDS
     for band in bands:
         least, most = _wilson_interval(band.precision, band.answers)
         canvas.line([(band.mean_pss, least), (band.mean_pss, most)], f"{SEMANTIC} whisker")
@@ -71,9 +72,10 @@ def _precision_by_pss(bands: Sequence[Band]) -> Plot:
         canvas.dot((band.mean_pss, band.precision), SEMANTIC, f"{scores}: {band.precision:.3f} of {band.answers:,}")
         # Rows that score 0.99 lie next to the exact ones, and their labels would collide.
         is_crowded = band.low < 1 and band.mean_pss > 1 - (1 - low) / 12 and most > 0.9
-        if len(bands) <= _MOST_LABELLED_BANDS:
+        if is_labelled:
             canvas.label((band.mean_pss, least - 0.1 if is_crowded else most), f"{band.answers:,}")
-    caption = "Answers in bands of 0.05, with their number and 95% interval. Dotted: precision equals the score."
+    shown = "number and " * is_labelled
+    caption = f"Answers in bands of 0.05, with their {shown}95% interval. Dotted: precision equals the score."
     return Plot("Precision against ?pss", caption, canvas)
 
 

@@ -1,3 +1,4 @@
+import itertools
 import re
 
 import pytest
@@ -20,6 +21,20 @@ def test_the_page_draws_its_plots_alone_and_shows_markup_as_text(sample, tmp_pat
         assert tab.page.get_by_role("img", name="Precision against ?pss").locator("circle").count() > 2
         assert tab.page.locator("#file-2 bdi").inner_text() == MARKUP
         assert (tab.page.locator("img, script").count(), len(tab.requested), tab.errors) == (0, 1, [])
+
+
+def test_a_phone_shows_each_questions_f1_and_no_labels_collide(sample, tmp_path):
+    perfect = written(tmp_path, question("ASK {}", "true", id="a-long-id-of-a-workload"))
+    replay(perfect, graph=sample).write(html=tmp_path / "report.html")
+    with chromium() as browser, new_tab(browser) as tab:
+        tab.page.set_viewport_size({"width": 360, "height": 700})
+        tab.page.goto((tmp_path / "report.html").as_uri())
+        cells = tab.page.locator(".questions tbody td:visible")
+        assert cells.all_inner_texts()[2:] == ["1.000", "1.000"]
+        assert cells.last.evaluate("cell => cell.getBoundingClientRect().right") < 360
+        labels = [each.bounding_box() for each in tab.page.locator("svg").first.locator(".value").all()]
+        spans = sorted((box["x"], box["x"] + box["width"]) for box in labels)
+        assert all(left[1] + 2 < right[0] for left, right in itertools.pairwise(spans))
 
 
 @pytest.mark.parametrize("sparql", ["OUT OF SCOPE", "SELECT"])
