@@ -36,7 +36,7 @@ def from_json(document: Any) -> Solutions:
         named = [str(name) for name in (document.get("head") or {}).get("vars") or ()]
     except (AttributeError, KeyError, TypeError):
         raise ValueError from None
-    return Solutions(tuple(named or dict.fromkeys(name for row in rows for name in row)), rows)
+    return _table(tuple(named or dict.fromkeys(name for row in rows for name in row)), rows)
 
 
 def from_xml(data: bytes) -> Solutions:
@@ -53,7 +53,14 @@ def from_xml(data: bytes) -> Solutions:
         {binding.get("name", ""): _xml_term(value) for binding in row for value in binding}
         for row in root.iterfind("{*}results/{*}result")
     ]
-    return Solutions(tuple(each.get("name", "") for each in root.iterfind("{*}head/{*}variable")), rows)
+    return _table(tuple(each.get("name", "") for each in root.iterfind("{*}head/{*}variable")), rows)
+
+
+def _table(variables: tuple[str, ...], rows: Sequence[Mapping[str, Term]]) -> Solutions:
+    """Some releases of Virtuoso answer an `ASK` with a table: 1 for true, and 0 or no row for false."""
+    if [name.upper() for name in variables] == ["__ASK_RETVAL"]:
+        return truth(any(term.startswith('"1"') for row in rows for term in row.values()))
+    return Solutions(variables, rows)
 
 
 def _truth_of(text: str) -> Solutions:

@@ -102,7 +102,10 @@ class SparqlClient:
         text = body[: 16 * _LONGEST_EXCUSE].decode(errors="replace")
         if "html" in response.headers.get("content-type", ""):
             text = html.unescape(re.sub(r"(?is)<(style|script)\b.*?(?:</\1>|$)|<[^>]*>", " ", text))
-        return f"{status}: {' '.join(text.split())[:_LONGEST_EXCUSE] or response.reason_phrase}"
+        excuse = " ".join(text.split())[:_LONGEST_EXCUSE] or response.reason_phrase
+        if response.status_code in (httpx.codes.NOT_FOUND, httpx.codes.METHOD_NOT_ALLOWED):
+            return f"{status}: {excuse.rstrip('.')}. Is this the address for queries? It often ends in /sparql."
+        return f"{status}: {excuse}"
 
 
 def _checked_url(address: str) -> httpx.URL:

@@ -80,6 +80,20 @@ def test_an_address_that_is_no_endpoint_is_refused_with_the_cause(response, caus
         replay(SAMPLE_QUESTIONS, endpoint=address)
 
 
+@pytest.mark.parametrize("path", ["", "/query"])
+def test_another_address_of_the_server_gets_a_hint_at_the_right_one(server, path):
+    with pytest.raises(EndpointError, match="ends in /sparql"):
+        replay(SAMPLE_QUESTIONS, endpoint=server.root + path, token="secret")
+
+
+@pytest.mark.parametrize(("values", "gold"), [(["1"], "true"), (["0"], "false"), ([], "false")])
+def test_virtuosos_table_for_an_ask_is_a_truth_value(values, gold, tmp_path):
+    (table,) = question("", *values, variable="__ASK_RETVAL")["answers"]
+    with endpoint(lambda *_: (200, {}, json.dumps(table).encode())) as address:
+        report = replay(written(tmp_path, question("ASK {}", gold)), endpoint=address)
+    assert report.files[0].figures["endpoint"].macro.f1 == 1
+
+
 def test_a_server_that_is_gone_cannot_be_reached():
     with endpoint(lambda *_: YES) as address:
         pass
