@@ -7,8 +7,9 @@ import numpy as np
 
 from sgq.core.arrays import Int64s, Reals
 from sgq.store.adjacency import MISSING, forward
+from sgq.translator.wording.clashes import classes_clash, names_a_value, predicates_clash
 from sgq.translator.wording.fit import ANYTHING, Kinds
-from sgq.translator.wording.library import OWN_SYNONYM, Candidate, Library
+from sgq.translator.wording.library import NAME_WORDS, OWN_SYNONYM, Candidate, Library
 from sgq.translator.wording.similarity import compounds, kinds_of, meaning
 from sgq.translator.wording.vocabulary import Name
 
@@ -80,6 +81,10 @@ def choose_predicate(
         if edges[step] <= min(_STRAY_EDGES, _STRAY_SHARE * edges.max()):
             fit *= _STRAY_SHARE
         turned = bool(step & 1) != _is_inverse(asked, library.predicates.names[step >> 1])
+        # Between nodes that are alike, the direction is the meaning: children are not parents.
+        may_be_as_worded = edges[step ^ 1] or not (subject.kinds.classes and object.kinds.classes)
+        if turned and not own and close >= CLEAR and may_be_as_worded and library.fit.joins_peers(step >> 1):
+            continue
         score = (4 if close == 1 else max(close, _LEADING_CLOSENESS) ** 3) * fit**0.25 * (_BACKWARDS if turned else 1)
         if score > best_score:
             how = OWN_SYNONYM if own else "its name" if close == 1 else "its wording and its ends"
@@ -94,11 +99,14 @@ def _predicate_closeness(library: Library, asked: Name, edges: Reals, subject: E
     vocabulary, around = library.predicates, (*subject.words, *object.words)
     suggested = vocabulary.suggested(asked)
     fitting = [each for each in suggested if edges[each]][:_MOST_COMPARED]
-    is_hemmed_in = ANYTHING not in (subject.kinds, object.kinds) or any(end.kinds.classes for end in (subject, object))
+    # An object that may be anything may be a value that the graph lacks, so what leads there says nothing.
+    is_hemmed_in = object.kinds != ANYTHING and (subject.kinds != ANYTHING or bool(object.kinds.classes))
     leading = [each for each in np.argsort(-edges)[:_SUGGESTED_BY_GRAPH].tolist() if edges[each]]
     found = {}
     for predicate in dict.fromkeys([*suggested[:1], *fitting, *leading]):
         alone = vocabulary.closeness(asked, predicate)
+        if alone < 1 and _means_something_else(library, asked, predicate, object, around):
+            continue
         if (
             asked.last_word == "by"
             and alone < 0.75
@@ -113,6 +121,17 @@ def _predicate_closeness(library: Library, asked: Name, edges: Reals, subject: E
         if close >= (FAINT if leads else CLEAR):
             found[predicate] = close if alone >= FAINT else min(close, CLEAR)
     return found
+
+
+def _means_something_else(library: Library, asked: Name, predicate: int, object: End, around: Sequence[str]) -> bool:
+    store, names = library.store, library.predicates.names[predicate]
+    if predicate in library.name_predicates:
+        return asked.head not in NAME_WORDS
+    joins_nodes = 2 * store.node_edges(predicate) > store.edge_count(forward(predicate))
+    may_be_a_value = object.kinds == ANYTHING or (object.kinds.literals and object.anchors is None)
+    if joins_nodes and may_be_a_value and all(names_a_value(asked, name) for name in names):
+        return True
+    return all(predicates_clash(asked, name, around) for name in names)
 
 
 def _direct_edges(library: Library, subject: End, step: int, object: End) -> int:
@@ -144,10 +163,13 @@ def choose_class(library: Library, word: str, edges: Reals | None) -> Candidate 
         if not any(each.closeness >= 0.85 for each in candidates):
             entries += leading
         for entry in dict.fromkeys(entries):
-            close = max(vocabulary.closeness(asked, entry), _narrows(asked, vocabulary.names.get(entry, ())))
+            names, close = vocabulary.names.get(entry, ()), vocabulary.closeness(asked, entry)
+            if close < 1 and all(classes_clash(asked, name) for name in names):
+                continue
+            close = max(close, _narrows(asked, names))
             if edges is not None and entry in leading:
                 # Where the graph has only a broader class, the patterns around the node do the narrowing.
-                close = max([close, *(0.8 * _narrows(name, [asked]) for name in vocabulary.names.get(entry, ()))])
+                close = max([close, *(0.8 * _narrows(name, [asked]) for name in names)])
             if close >= _CLEAR_FOR_CLASS or (close >= CLEAR and edges is not None and entry in leading):
                 candidates.append(Candidate(entry, close, "its name" if close == 1 else "its wording"))
     sizes = [

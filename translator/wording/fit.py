@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgq.core.arrays import Buffer, Column, Int64s, Mask, Reals, frozen, spread
+from sgq.core.arrays import Buffer, Column, Int64s, Mask, Reals, among, frozen, spread
 from sgq.core.kernels import kernel
-from sgq.store.adjacency import Adjacency, neighbours_of
+from sgq.store.adjacency import Adjacency, forward, neighbours_of
 from sgq.store.graph_store import GraphStore
 
 # A hub's fit is judged by this many of its neighbours.
 _SAMPLED = 512
+# The share of a predicate's subjects, and of its objects, that must stand at its other end too.
+_PEERS = 0.05
 
 
 class Kinds(NamedTuple):
@@ -36,6 +38,7 @@ class Fit:
         self.edges_between = functools.lru_cache(maxsize=1024)(self._edges_between)
         self.joins = functools.lru_cache(maxsize=65536)(self._joins)
         self.classes_at = functools.lru_cache(maxsize=1024)(self._classes_at)
+        self.joins_peers = functools.cache(self._joins_peers)
         self._classes_of_set = functools.lru_cache(maxsize=65536)(self._declared)
 
     def kinds_of(self, nodes: Column, *, narrow: bool) -> Kinds:
@@ -89,6 +92,11 @@ class Fit:
         joins = self._store.joins
         part = joins.of_predicate(predicate)
         return bool((self.mask(subject)[joins.subject_set[part]] & self.mask(object)[joins.object_set[part]]).any())
+
+    def _joins_peers(self, predicate: int) -> bool:
+        """Whether its subjects and objects are the same sort of node, also in a graph with no classes."""
+        fewer, more = sorted((self._store.sources(forward(predicate) + back) for back in (0, 1)), key=len)
+        return bool(among(more[:: len(more) // _SAMPLED + 1], fewer).mean() >= _PEERS)
 
     def _edges_between(self, subject: Kinds, object: Kinds) -> Reals:
         """For each step, how many edges it has from one kind to the other."""

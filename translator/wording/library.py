@@ -26,6 +26,7 @@ from sgq.translator.wording.vocabulary import Vocabulary
 OWN_SYNONYM = "your synonyms"
 REDIRECT = "a redirect"
 TYPO = "a near spelling"
+NAME_WORDS = frozenset(["name", "label", "title", "hasname", "named", "called"])
 
 _KINDS = {
     Kind.NAME: (1.0, "its name"),

@@ -11,10 +11,9 @@ from sgq.store.terms import Term, is_literal, split_literal
 from sgq.translator.algebra import PathOperation, TriplePattern, Variable
 from sgq.translator.term_ids import TermIds
 from sgq.translator.wording.folding import fold, name_of
-from sgq.translator.wording.library import Library
+from sgq.translator.wording.library import NAME_WORDS, Library
 
 _MEANS_CLASS = frozenset(["type", "isa", "instanceof", "rdftype"])
-_MEANS_NAME = frozenset(["name", "label", "title", "hasname", "named", "called"])
 
 
 def is_iri(predicate: Term | PathOperation) -> bool:
@@ -55,7 +54,7 @@ class Roles:
             return True
         word = self._plain_word(predicate)
         # A graph may have a `title` or a `name` that is no label.
-        return word in _MEANS_NAME and library.name_predicates.issuperset(library.predicates.called(word))
+        return word in NAME_WORDS and library.name_predicates.issuperset(library.predicates.called(word))
 
     def joins(self, triple: TriplePattern) -> bool:
         """Whether it is an ordinary pattern, whose predicate says something of its two ends."""

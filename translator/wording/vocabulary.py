@@ -19,12 +19,16 @@ _LONGEST_NAME = 200
 
 @dataclass(frozen=True, slots=True)
 class Name:
-    """In a dotted name such as `people.person.nationality`, the parts before the last are its `context`."""
+    """In a dotted name such as `people.person.nationality`, the parts before the last are its `context`.
+
+    The `head` says what sort of thing it names: `date`, in both `birthDate` and `dateOfBirth`.
+    """
 
     key: str
     words: tuple[str, ...]
     context: tuple[str, ...]
     last_word: str
+    head: str
 
     @classmethod
     def of(cls, text: str) -> "Name":
@@ -32,7 +36,9 @@ class Name:
         before, _, last = text.rpartition(".") if " " not in text and text.strip(".") == text else ("", "", text)
         context = tuple(dict.fromkeys(content_words(before)))
         words = tuple(part for word in content_words(last) for part in taken_apart(word))
-        return cls(fold(last), words, context, "".join(words_of(last)[-1:]))
+        written = words_of(last)
+        head = written[written.index("of", 1) - 1] if "of" in written[1:-1] else "".join(words[-1:])
+        return cls(fold(last), words, context, "".join(written[-1:]), head)
 
 
 class Vocabulary:

@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+MOST_GENERAL, QUANTITIES, TIMES = 3, 23, 28
+
 _FILES = {"n": "noun", "v": "verb", "a": "adj", "s": "adj", "r": "adv"}
 # Broader terms and classes, derivations, opposites, what an adjective pertains to, attributes.
 _FOLLOWED = frozenset(["@", "@i", "+", "!", "\\", "="])
@@ -31,9 +33,13 @@ class Pointer(NamedTuple):
 
 
 class Synset(NamedTuple):
-    """`key` is unlike any lemma. `definition` is without the examples."""
+    """`key` is unlike any lemma. `definition` is without the examples.
+
+    `sort` is the number of its lexicographer file: there is one for people, one for places, and so on.
+    """
 
     key: str
+    sort: int
     definition: str
     lemmas: tuple[str, ...]
     pointers: tuple[Pointer, ...]
@@ -79,6 +85,7 @@ def synset(part: str, offset: int) -> Synset:
     )
     return Synset(
         f"{_FILES[part]} {offset}",
+        int(fields[1]),
         " ".join(fields[fields.index("|") + 1 :]),
         tuple(lemma.partition("(")[0].lower() for lemma in fields[4:end:2]),
         tuple(Pointer(kind, to, int(at), int(ends[:2], 16), int(ends[2:], 16)) for kind, at, to, ends in pointers),

@@ -1,0 +1,53 @@
+"""A word for something that the graph lacks matches nothing, however near another name is."""
+
+import pytest
+from graphs import ask, rows
+
+GRAPH = """
+:ann a :TennisPlayer ; :birthPlace :Oslo ; :child :bo ; rdfs:label "Ann" .
+:bo a :BaseballPlayer ; :birthPlace :Oslo ; :child :cy .
+:cy a :SoccerPlayer ; :birthPlace :Oslo .
+:Oslo a :City ; :country :Norway ; :leaderName :ann .
+:uio a :University ; :foundedBy :ann ; :numberOfStudents 27000 ; :openingDate "1813-01-01"^^xsd:date .
+:ghosts a :Play ; :author :ann .  :hunger a :WrittenWork ; :author :bo .
+"""
+WORDS = "PREFIX w: <http://words.example/> "
+
+
+@pytest.fixture(scope="module")
+def graph(graph_from):
+    return graph_from(GRAPH)
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        *(f":ann w:{word} ?x" for word in ("birthDate", "dateOfBirth", "birthYear", "description", "height")),
+        *(f":uio w:{word} ?x" for word in ("foundingYear", "numberOfEmployees")),
+        *(f":Oslo w:{word} ?x" for word in ("areaCode", "leaderParty")),
+        *(f"?x a w:{word} ; :birthPlace :Oslo" for word in ("Actor", "ChessPlayer", "BasketballPlayer")),
+        "?x a w:Writer",
+    ],
+)
+def test_a_name_for_another_thing_matches_nothing(graph, pattern):
+    result = ask(graph, f"{WORDS} SELECT ?x {{ {pattern} }}")
+    assert (len(result), [note.replacements for note in result.notes]) == (0, [()])
+
+
+@pytest.mark.parametrize(
+    ("pattern", "expected"),
+    [
+        (":ann w:birthCity ?x", ["Oslo"]),
+        (":ann w:birthLocation ?x", ["Oslo"]),
+        (":uio w:studentCount ?x", ["27000"]),
+        (":uio w:openingDay ?x", ["1813-01-01"]),
+        ("?x a w:FootballPlayer ; :birthPlace :Oslo", ["cy"]),
+        ("?x a w:Footballer ; :birthPlace :Oslo", ["cy"]),
+        (":bo w:children ?x", ["cy"]),
+        (":cy w:children ?x", []),
+        (":cy w:childOf ?x", ["bo"]),
+        (":Norway w:country ?x", ["Oslo"]),
+    ],
+)
+def test_another_name_for_the_same_thing_is_read_in_its_own_direction(graph, pattern, expected):
+    assert [row[0] for row in rows(graph, f"{WORDS} SELECT ?x {{ {pattern} }}")] == expected
