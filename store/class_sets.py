@@ -28,6 +28,7 @@ def class_sets(adjacency: Arrays, owners: Int32s, type_predicate: int, node_coun
     owner_sets = class_set[owners]
     typed = owner_sets > 0
     pairs, pair_nodes = np.unique(steps[typed].astype(np.int64) << 32 | owner_sets[typed], return_counts=True)
+    del owner_sets
     typed_share = np.bincount(pairs >> 32, pair_nodes, len(telling)) / (np.bincount(steps, minlength=len(telling)) + 1)
     promising = (telling & (typed_share >= LEAST_CONFIDENCE))[steps]
     untyped = np.unique(owners[promising & ~typed & (owners < node_count)])

@@ -1,8 +1,10 @@
 """Builds the arrays that queries run on, from an HDT file: ids, adjacency, statistics and class sets."""
 
 from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sgq.core.arrays import Bytes, Int32s, Int64s, Mask, offsets
 from sgq.core.errors import GraphFileError
@@ -28,6 +30,7 @@ _ANNOTATIONS = (
     "http://www.w3.org/2004/02/skos/core#",
 )
 _TERMS_AT_ONCE = 100_000
+_GROUPS_AT_ONCE = 1 << 20
 
 
 def build_index(file: HdtFile, dictionary: Dictionary, conventions: Conventions, advance: Callable[[], None]) -> Arrays:
@@ -59,8 +62,11 @@ def build_index(file: HdtFile, dictionary: Dictionary, conventions: Conventions,
     telling = np.array([not iri.startswith(_ANNOTATIONS) and iri not in naming for iri in iris], np.bool_).repeat(2)
     classes = class_sets(adjacency, owners.astype(np.int32, copy=False), type_predicate, node_count, telling)
     class_set = classes["class_set"]
+    del owners
     object_sets = np.where(objects < node_count, class_set[objects], np.int32(len(classes["set_sizes"])))
-    joins = count_joins(predicates, class_set[subjects], object_sets, len(predicate_ids))
+    subject_sets = class_set[subjects]
+    del subjects, objects
+    joins = count_joins(predicates, subject_sets, object_sets, len(predicate_ids))
     advance()
     return {
         "id_at": id_at,
@@ -114,7 +120,7 @@ def _adjacency(
     """Sorts (term, step, neighbour) packed into one integer, for as many terms at once as fit."""
     neighbour_bits, step_bits = term_count.bit_length(), step_count.bit_length()
     span = 1 << (63 - neighbour_bits - step_bits)
-    neighbours, owners, steps, sizes = [], [], [], []
+    neighbours, owners, steps, starts = [], [], [], []
     for first in range(0, max(term_count, 1), span):
         halves = []
         for direction, (sources, targets) in enumerate([(subjects, objects), (objects, subjects)]):
@@ -129,33 +135,56 @@ def _adjacency(
         del halves, half
         keys.sort()
         keys = keys[_run_starts(keys)]
-        neighbours.append((keys & ((1 << neighbour_bits) - 1)).astype(np.int32))
-        keys >>= neighbour_bits
-        starts = np.flatnonzero(_run_starts(keys))
-        sizes.append(np.diff(starts, append=len(keys)))
-        keys = keys[starts]
-        steps.append((keys & ((1 << step_bits) - 1)).astype(np.int32))
-        owners.append(((keys >> step_bits) + first).astype(np.int32))
-    group_owner = np.concatenate(owners)
+        neighbours.append(_take_low_bits(keys, neighbour_bits))
+        is_start = _run_starts(keys)
+        keys = keys[is_start]
+        steps.append(_take_low_bits(keys, step_bits))
+        owners.append(keys.astype(np.int32) + np.int32(first))
+        del keys
+        starts.append(np.flatnonzero(is_start))
+        starts[-1] += sum(map(len, neighbours[:-1]))
+    group_owner = _joined(owners)
+    starts.append(np.array([sum(map(len, neighbours))]))
     return {
         "first_group": offsets(np.bincount(group_owner, minlength=term_count)),
         "group_owner": group_owner,
-        "group_step": np.concatenate(steps),
-        "first_neighbour": offsets(np.concatenate(sizes)),
-        "neighbours": np.concatenate(neighbours),
+        "group_step": _joined(steps),
+        "first_neighbour": _joined(starts),
+        "neighbours": _joined(neighbours),
     }
+
+
+def _take_low_bits(keys: Int64s, bits: int) -> Int32s:
+    """Shifts them out of `keys`."""
+    low = keys.astype(np.int32)
+    low &= (1 << bits) - 1
+    keys >>= bits
+    return low
+
+
+def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
+    """Empties the list, so that the parts do not stay in memory beside the whole."""
+    whole = np.concatenate(parts)
+    parts.clear()
+    return whole
 
 
 def _step_statistics(adjacency: Arrays, owners: Int32s | Int64s, step_count: int) -> Arrays:
     steps = adjacency["group_step"]
-    sizes = np.diff(adjacency["first_neighbour"]).astype(np.float64)
+    edges, squares = np.zeros(step_count), np.zeros(step_count)
+    for start in range(0, len(steps), _GROUPS_AT_ONCE):
+        end = start + _GROUPS_AT_ONCE
+        sizes = np.diff(adjacency["first_neighbour"][start : end + 1]).astype(np.float64)
+        edges += np.bincount(steps[start:end], sizes, step_count)
+        squares += np.bincount(steps[start:end], sizes * sizes, step_count)
+    first_source = offsets(np.bincount(steps, minlength=step_count))
     # numpy sorts 16-bit keys by radix, several times faster.
     by_step = np.argsort(steps.astype(np.uint16) if step_count <= 1 << 16 else steps, kind="stable")
     return {
-        "first_source": offsets(np.bincount(steps, minlength=step_count)),
+        "first_source": first_source,
         "sources": owners[by_step],
-        "step_edges": np.bincount(steps, sizes, step_count).astype(np.int64),
-        "step_squares": np.bincount(steps, sizes * sizes, step_count).astype(np.float64),
+        "step_edges": edges.astype(np.int64),
+        "step_squares": squares,
     }
 
 
