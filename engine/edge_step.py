@@ -1,5 +1,6 @@
 """The step for a query edge: its exact matches, then the paths that keep a row above the cut-off."""
 
+import dataclasses
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -18,6 +19,10 @@ from sgq.engine.weighting import Barrier, EdgeWeights
 from sgq.store import lookups
 from sgq.store.adjacency import forward
 from sgq.store.graph_store import GraphStore
+
+# The nodes that searches towards an anchor may expand before one from the anchor starts to race them.
+_HEAD_START = 100_000
+_FIRST_ROWS = 128
 
 
 @dataclass(slots=True)
@@ -63,6 +68,12 @@ class _Share:
 
 
 class EdgeStep:
+    """Where the leg leads to a constant, each row has a search of its own, which is cheap while rows are few.
+
+    The plan cannot know how many come, so once they have cost enough, one search from the constant gets as much
+    work as they have had. If it ends, it answers for all rows. A pair's pss is the same from either end.
+    """
+
     def __init__(self, searching: Searching, leg: Leg, *, end_is_bound: bool) -> None:
         assert isinstance(leg.pattern, QueryEdge)
         self.edge = leg.pattern
@@ -71,10 +82,13 @@ class EdgeStep:
         self._end_is_bound = end_is_bound
         self._link = forward(self.edge.predicate) + leg.from_object
         self._shares: list[_Share] | None = None
+        start, end = searching.query.nodes[leg.start], searching.query.nodes[leg.end]
+        self._may_turn = end.is_constant and not start.is_constant
+        self._turned: EdgeStep | None = None
 
     @property
     def searches(self) -> list[EdgeSearch]:
-        return [share.search for share in self._shares or ()]
+        return [share.search for step in self._both_ways() for share in step._shares or ()]
 
     def __call__(self, rows: Matrix) -> Iterator[Matrix]:
         pieces = self._matches(rows)
@@ -95,8 +109,25 @@ class EdgeStep:
         if cutoff.least > BEST_INEXACT:
             cutoff.threshold = BEST_INEXACT
             return
-        for share in self._opened():
-            yield from self._inexact(share, rows)
+        size = _FIRST_ROWS if self._may_turn else len(rows)
+        while len(rows):
+            spent = sum(share.search.expanded for share in self._opened()) - _HEAD_START
+            step = self._racing(spent) if self._may_turn and spent > 0 else self
+            some, rows = (rows[:size], rows[size:]) if step is self else (rows, rows[:0])
+            for share in step._opened():
+                yield from step._inexact(share, some)
+            size *= 4 if spent < 0 else 1
+
+    def _racing(self, work: int) -> "EdgeStep":
+        """The step from the other end, if this much work takes its searches as far as the round needs."""
+        if self._turned is None:
+            leg = dataclasses.replace(self._leg, from_object=not self._leg.from_object)
+            self._turned = EdgeStep(self._searching, leg, end_is_bound=True)
+        ends_within = self._searching.scheduler.ends_within
+        return self._turned if all(ends_within(*each, work) for each in self._turned.from_anchors()) else self
+
+    def _both_ways(self) -> list["EdgeStep"]:
+        return [self] if self._turned is None else [self, self._turned]
 
     def from_anchors(self) -> Iterator[tuple[EdgeSearch, Wanted]]:
         """The most that this round can ask of the edge's searches, if they start at an anchor."""
@@ -112,14 +143,15 @@ class EdgeStep:
         """The edge's best path in each finished match, from subject to object."""
         edge = self.edge
         paths: list[Path | None] = [None] * len(rows)
-        for share in self._shares or ():
+        for leg, share in ((step._leg, share) for step in self._both_ways() for share in step._shares or ()):
             chosen = np.arange(len(rows))
-            for node, terms in ((self._leg.start, share.starts), (self._leg.end, share.ends)):
+            for node, terms in ((leg.start, share.starts), (leg.end, share.ends)):
                 if terms is not None:
                     chosen = chosen[among(rows[chosen, node], terms)]
-            found = share.search.paths_back(rows[chosen, self._leg.start], rows[chosen, self._leg.end])
+            found = share.search.paths_back(rows[chosen, leg.start], rows[chosen, leg.end])
             for row, path in zip(chosen.tolist(), found, strict=True):
-                paths[row] = path.reversed() if path and not self._leg.from_object else path
+                if path:
+                    paths[row] = path if leg.from_object else path.reversed()
         pairs = rows[:, [edge.subject, edge.object]].tolist()
         return [
             path or Path(tuple(pair), (forward(edge.predicate),), ONE) for path, pair in zip(paths, pairs, strict=True)

@@ -45,6 +45,14 @@ class Scheduler:
                 slices += 1
         return row
 
+    def ends_within(self, search: EdgeSearch, wanted: Wanted, work: int) -> bool:
+        """Advance the search to its end, unless it has expanded that many nodes in all before."""
+        with self._stopwatch("search"):
+            row = search.advance(wanted, 0)
+            while row < len(wanted.sources) and search.expanded < work:
+                row = search.advance(wanted, row)
+        return row == len(wanted.sources)
+
 
 @contextlib.contextmanager
 def _in_background(searches: Sequence[tuple[EdgeSearch, Wanted]]) -> Iterator[None]:

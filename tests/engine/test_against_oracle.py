@@ -16,7 +16,7 @@ from random_cases import (
     random_vectors,
 )
 
-from sgq.engine import decomposition, edge_search, scheduling
+from sgq.engine import decomposition, edge_search, edge_step, scheduling
 from sgq.engine.join_order import price
 from sgq.rdflib_terms import from_rdflib
 
@@ -115,6 +115,22 @@ def test_forcing_another_split_changes_no_row(case, monkeypatch, k):
     monkeypatch.setattr(decomposition, "_effort", _any_start(rng, decomposition._effort))
     for _ in range(3):
         assert [scored(ask(graph, text, k=k, **settings)) for text in texts] == expected
+
+
+@pytest.mark.parametrize("k", [None, 5])
+def test_a_search_from_the_anchor_may_take_over_at_any_row(case, monkeypatch, k):
+    graph, question, settings, _ = case
+
+    def rows_and_pss():
+        result = ask(graph, question.sparql(), k=k, **settings)
+        return scored(result), [[(path.nodes[0], path.nodes[-1], path.pss) for path in row] for row in result.paths]
+
+    expected = rows_and_pss()
+    monkeypatch.setattr(edge_step, "_FIRST_ROWS", 1)
+    monkeypatch.setattr(edge_search, "_SLICE", 40)
+    for head_start in (-1, 0, 30):
+        monkeypatch.setattr(edge_step, "_HEAD_START", head_start)
+        assert rows_and_pss() == expected
 
 
 def _any_start(rng, effort):

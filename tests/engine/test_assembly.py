@@ -38,3 +38,18 @@ def test_edges_that_ask_the_same_share_one_search(graph_from):
     query = "SELECT * { ?x :in :Germany . ?y :in :Germany . ?x :near ?z . ?y :near ?z }"
     ((assembly, _),) = graph_from(GRAPH).query(PREFIXES + query, tau=0, hops=1)._answer._context.assemblies
     assert len({search for step in assembly.edge_steps for search in step.searches}) < len(assembly.edge_steps) == 4
+
+
+def test_many_rows_that_lead_to_an_anchor_share_one_search_from_it(graph_from):
+    # From any of the 1,000 rows, `via/of` passes a hub with 1,000 ends. From Peru it passes one node.
+    graph = graph_from(
+        "".join(f":x{n} :near :Spain ; :via :hub . :hub :of :land{n} ." for n in range(1000))
+        + "".join(f":t{n} :in :Spain ; :near :Spain ; :from :land{n} ; :via :hub ." for n in range(20))
+        + "".join(f":u{n} :from :Peru ." for n in range(100))
+        + ":x0 :via :port . :port :of :Peru ."
+    )
+    query = PREFIXES + "SELECT ?x { ?x :in :Spain ; :from :Peru }"
+    edge = graph.explain(query, tau=0).as_dict()["query_graphs"][0]["edges"][1]
+    assert [row.x[-2:] for row in graph.query(query, tau=0)] == ["x0"]
+    assert edge["searched_from"] == "?x"
+    assert 100_000 < edge["expanded"] < 300_000
