@@ -1,7 +1,7 @@
 """`sgq.convert`. The parsers and the sorter are imported only when it is called."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
@@ -64,14 +64,6 @@ def convert(
     listed = list(inputs) if isinstance(inputs, Iterable) and not is_one else [inputs]
     converter.run(listed, format, encoding, base, None if scratch is None else file_path(scratch))
     return Conversion(path, converter.triples, converter.duplicates, converter.report.skipped, converter.report.notes())
-
-
-def input_files(paths: Sequence[FilePath]) -> list[Path]:
-    """The files that `convert` reads for these paths, in its order."""
-    from sgq.converter import expanded
-    from sgq.store.conversion.report import Report
-
-    return [each for each in expanded(paths, Report(skip_errors=False), None) if isinstance(each, Path)]
 
 
 def _room(memory: int | str) -> int:

@@ -46,7 +46,7 @@ class EmbeddingWeighting:
     def strengths(self, query: QueryGraph, edge: QueryEdge, hops: int, deadline: Deadline) -> list[Strength]:
         cosines = self.cosines(edge.predicate)
         ranked = np.argsort(-cosines, kind="stable").tolist()
-        return [Strength((forward(each),), float(cosines[each]), False) for each in ranked if cosines[each] > 0]
+        return [Strength((forward(each),), float(cosines[each])) for each in ranked if cosines[each] > 0]
 
     def cosines(self, predicate: int) -> Reals:
         """Each predicate's weight, with 0 for those that are no step: two negative ones would make a good score."""

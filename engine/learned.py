@@ -72,7 +72,7 @@ class LearnedWeighting:
         for topic, _, _ in self.topics(subject, edge.predicate, object, hops):
             for schema, pss in _schemas(self.evidence(topic), hops, _seeks_subjects(subject, object)).items():
                 best[schema] = max(pss, best.get(schema, 0))
-        return [Strength(schema, best[schema], True) for schema in sorted(best, key=lambda each: -best[each])]
+        return [Strength(schema, best[schema]) for schema in sorted(best, key=lambda each: -best[each])]
 
     def topics(
         self, subject: QueryNode, predicate: int, object: QueryNode, hops: int

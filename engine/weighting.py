@@ -65,7 +65,6 @@ class Strength:
 
     steps: tuple[int, ...]
     weight: float
-    directed: bool
 
 
 class Weighting(Protocol):

@@ -2,39 +2,19 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 from crc32c import crc32c
 
 from sgq.core.arrays import Int64s, Matrix, offsets
-from sgq.store.atomic import replacing
 from sgq.store.hdt import encoding
-from sgq.store.hdt.dictionary import encode
 from sgq.store.scratch import Scratch, Spool
-from sgq.store.terms import RDF_TYPE, Term
+from sgq.store.terms import RDF_TYPE
 
 _BLOCK_SIZE = 16
 _VOID = "http://rdfs.org/ns/void#"
 _ONE_BYTE_VBYTES = [encoding.vbyte(number) for number in range(128)]
-
-
-def write_hdt(triples: Iterable[tuple[Term, Term, Term]], path: Path, *, base: str = encoding.DEFAULT_BASE) -> None:
-    """For triples that fit in memory."""
-    encoded = {(encode(s), encode(p), encode(o)) for s, p, o in triples}
-    subjects, predicates, objects = ({triple[role] for triple in encoded} for role in range(3))
-    sections = [sorted(terms) for terms in (subjects & objects, subjects - objects, predicates, objects - subjects)]
-    subject_id = _numbered(sections[0] + sections[1])
-    predicate_id = _numbered(sections[2])
-    object_id = _numbered(sections[0] + sections[3])
-    ids = sorted((subject_id[s], predicate_id[p], object_id[o]) for s, p, o in encoded)
-    writer = HdtWriter(Scratch())
-    for section, terms in zip(writer.sections, sections, strict=True):
-        section.add(terms)
-    writer.add_triples(np.array(ids, np.int64).reshape(-1, 3))
-    with replacing(path) as file:
-        writer.write(file, base)
 
 
 class HdtWriter:
@@ -146,10 +126,6 @@ def _front_coded(previous: bytes, term: bytes) -> bytes:
     difference = int.from_bytes(previous[: len(term)]) ^ int.from_bytes(term[: len(previous)])
     shared = min(len(previous), len(term)) - (difference.bit_length() + 7) // 8
     return (_ONE_BYTE_VBYTES[shared] if shared < 128 else encoding.vbyte(shared)) + term[shared:]
-
-
-def _numbered(terms: Sequence[bytes]) -> dict[bytes, int]:
-    return {term: number for number, term in enumerate(terms, 1)}
 
 
 def _header(base: str, **counts: int) -> bytes:

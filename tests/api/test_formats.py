@@ -8,9 +8,9 @@ import rdflib
 from graphs import EX, ask
 from hypothesis import given
 from hypothesis import strategies as st
+from rdf_text import spelled
 
 from sgq.formats import GRAPH_FORMATS, GRAPH_WRITERS
-from sgq.store.rdf_text import spelled
 from sgq.store.terms import XSD, literal
 
 TEXTS = [

@@ -5,10 +5,9 @@ import io
 import pytest
 import rdflib
 from graphs import SHARED, needs_shared
+from hdt_files import write_hdt
 from processes import serving
-
-from sgq.store.hdt.writer import write_hdt
-from sgq.store.rdf_text import parse_triples
+from rdf_text import parse_triples
 
 FOLDER = SHARED / "w3c" / "sparql11" / "protocol"
 MF = rdflib.Namespace("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#")

@@ -4,11 +4,11 @@ import re
 import pyoxigraph
 import pytest
 from graphs import SHARED, needs_shared
+from rdf_text import parse_triples
 from stored_triples import stored_triples
 
 import sgq
 from sgq.store.graph_store import GraphStore
-from sgq.store.rdf_text import parse_triples
 
 pytestmark = needs_shared
 

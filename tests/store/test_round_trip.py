@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from graphs import EX
+from hdt_files import write_hdt
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from rdflib import Literal, URIRef
@@ -11,7 +12,6 @@ from stored_triples import stored_triples
 import sgq
 from sgq.store.adjacency import MISSING
 from sgq.store.graph_store import GraphStore
-from sgq.store.hdt.writer import write_hdt
 from sgq.store.terms import XSD, XSD_STRING, literal
 
 # Few letters and a long stem make terms share prefixes, which is what front coding works on.

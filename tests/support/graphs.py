@@ -4,11 +4,11 @@ import math
 from pathlib import Path
 
 import pytest
+from hdt_files import write_hdt
+from rdf_text import parse_triples
 
 import sgq
 from sgq.core.deadline import Deadline
-from sgq.store.hdt.writer import write_hdt
-from sgq.store.rdf_text import parse_triples
 from sgq.translator.syntax.query_reader import parse
 
 ROOT = Path(__file__).resolve().parents[2]

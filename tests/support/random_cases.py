@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 from graphs import EX
+from hdt_files import write_hdt
 from oracle import SUBCLASS, TYPE, Question
 
 import sgq
 from sgq.engine.query_graph import QueryNode
 from sgq.engine.vectors.files import write_vectors
-from sgq.store.hdt.writer import write_hdt
 
 SHAPES = ("chain", "star", "tree", "cycle", "flower")
 PREDICATES = [EX + name for name in "pqr"]

@@ -13,8 +13,8 @@ from xml.etree import ElementTree
 
 import pyoxigraph
 from graphs import SHARED
+from rdf_text import parse_triples
 
-from sgq.store.rdf_text import parse_triples
 from sgq.store.terms import RDF, XSD, is_blank, is_literal, literal, split_literal
 
 MANIFEST = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#"

@@ -6,9 +6,9 @@ from collections import Counter
 import pyoxigraph
 import pytest
 from graphs import PREFIXES, ask
+from rdf_text import spelled
 
 from sgq.rdflib_terms import from_rdflib
-from sgq.store.rdf_text import spelled
 
 NODES = [f":n{number}" for number in range(6)]
 VALUES = ["1", "2", "3", '"a"', '"b"@en']

@@ -9,10 +9,10 @@ from collections import Counter
 import pytest
 import w3c
 from graphs import ROOT, needs_shared, parsed
+from hdt_files import write_hdt
 
 import sgq
 from sgq.formats import RESULT_FORMATS
-from sgq.store.hdt.writer import write_hdt
 
 pytestmark = needs_shared
 

@@ -7,7 +7,6 @@ import pytest
 from converted import triples_in
 
 import sgq
-from sgq.conversion import input_files
 from sgq.store.conversion.compression import zstd
 from sgq.store.terms import RDF
 
@@ -163,7 +162,6 @@ def test_a_folder_is_read_in_order_and_its_other_files_are_noted(tmp_path):
         "x.json": "{}",
     }.items():
         (tmp_path / name).write_text(text, encoding="utf8")
-    assert input_files([tmp_path]) == [tmp_path / "b.TTL", tmp_path / "sub/part-1"]
     for _ in range(2):
         done = sgq.convert(tmp_path, tmp_path / "out.hdt", force=True)
         assert (triples_in(done.path), done.duplicates) == (TRIPLES, 2)

@@ -7,11 +7,11 @@ import rdflib
 import w3c
 from converted import graphs, n_triples, triples_in
 from graphs import SHARED, needs_shared
+from hdt_files import write_hdt
 from hypothesis import given, settings
 
 import sgq
 from sgq.store.conversion.external_sort import Runs
-from sgq.store.hdt.writer import write_hdt
 from sgq.store.terms import RDF_TYPE
 
 
