@@ -10,7 +10,7 @@ serve: .venv/.runtime
 	$(BIN)/sgq serve $(if $(GRAPH),"$(GRAPH)") --port $(PORT)
 
 test: .venv/.train
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 # mypy and import-linter need the package's shape, so the folders are linked into one tree.
 lint: .venv/.dev
