@@ -26,7 +26,7 @@ GraphFlag = Annotated[Graphs, typer.Option("--graph", "-g", help=f"{_GRAPH_HELP}
 Query = Annotated[str, typer.Argument(metavar="QUERY_OR_FILE", help="SPARQL text, a file, or - for standard input.")]
 
 
-def _flag(panel: str, metavar: str, help: str, *names: str, kind: Any = str) -> Any:
+def flag(panel: str, metavar: str, help: str, *names: str, kind: Any = str) -> Any:
     """Most are read as text, so that a bad one gets the same message as over HTTP and in Python."""
     option = typer.Option(*names, metavar=metavar, help=help, show_default=False, rich_help_panel=panel)
     return Annotated[kind | None, option]
@@ -34,48 +34,48 @@ def _flag(panel: str, metavar: str, help: str, *names: str, kind: Any = str) -> 
 
 # `--format` and `--encoding` are taken, by a query's output and its file.
 READING: Flags = {
-    "graph_format": _flag("The graph", "NAME", "The syntax of its files, if it is not detected."),
-    "graph_encoding": _flag("The graph", "NAME", "Their encoding, if it is not Unicode."),
-    "graph_base": _flag("The graph", "IRI", "What their relative IRIs are relative to."),
-    "skip_errors": _flag("The graph", "", "Leave out what cannot be parsed, and count it.", "--skip-errors", kind=bool),
+    "graph_format": flag("The graph", "NAME", "The syntax of its files, if it is not detected."),
+    "graph_encoding": flag("The graph", "NAME", "Their encoding, if it is not Unicode."),
+    "graph_base": flag("The graph", "IRI", "What their relative IRIs are relative to."),
+    "skip_errors": flag("The graph", "", "Leave out what cannot be parsed, and count it.", "--skip-errors", kind=bool),
 }
 CONVENTIONS: Flags = {
-    "class_predicate": _flag("The graph", "IRI", "The predicate for classes, if it is not detected."),
-    "subclass_predicate": _flag("The graph", "IRI", "The same for subclasses."),
-    "label_predicates": _flag(
+    "class_predicate": flag("The graph", "IRI", "The predicate for classes, if it is not detected."),
+    "subclass_predicate": flag("The graph", "IRI", "The same for subclasses."),
+    "label_predicates": flag(
         "The graph", "IRI", "The same for labels. Repeatable.", "--label-predicate", kind=list[str]
     ),
 }
 WORDS: Flags = {
-    "synonyms": _flag("The graph", "FILE", "Your own words: CSV, TSV or SKOS.", kind=Path),
-    "synonyms_encoding": _flag("The graph", "NAME", "That file's encoding, if it is not Unicode."),
+    "synonyms": flag("The graph", "FILE", "Your own words: CSV, TSV or SKOS.", kind=Path),
+    "synonyms_encoding": flag("The graph", "NAME", "That file's encoding, if it is not Unicode."),
 }
-SEED: Flags = {"seed": _flag("The graph", "N", "Picks the samples that weights are learned from.", kind=int)}
+SEED: Flags = {"seed": flag("The graph", "N", "Picks the samples that weights are learned from.", kind=int)}
 OPENING: Flags = {
-    "names": _flag("The graph", "IRI", "A name for FROM to call it by. Repeatable.", "--graph-name", kind=list[str]),
-    "vectors": _flag("The graph", "FILE", "Predicate vectors for --weights embedding; see sgq train.", kind=Path),
+    "names": flag("The graph", "IRI", "A name for FROM to call it by. Repeatable.", "--graph-name", kind=list[str]),
+    "vectors": flag("The graph", "FILE", "Predicate vectors for --weights embedding; see sgq train.", kind=Path),
     **READING,
     **WORDS,
     **CONVENTIONS,
     **SEED,
 }
 SETTINGS: Flags = {
-    "mode": _flag("Settings", "MODE", "semantic (the default) or exact.", "--mode"),
-    "weights": _flag("Settings", "NAME", "learned (the default) or embedding."),
-    "tau": _flag("Settings", "0..1", "The least pss of a path. Default: 0.68, or 0.8 for embedding."),
-    "hops": _flag("Settings", "1..5", "The longest path. Default: 3, or 4 for embedding."),
-    "k": _flag("Settings", "N", "At most this many rows.", "--k", "-k"),
-    "time_bound_ms": _flag("Settings", "MS", "Return the best rows found within this time."),
-    "timeout": _flag("Settings", "SECONDS", "Give up after this long. Default: 60."),
+    "mode": flag("Settings", "MODE", "semantic (the default) or exact.", "--mode"),
+    "weights": flag("Settings", "NAME", "learned (the default) or embedding."),
+    "tau": flag("Settings", "0..1", "The least pss of a path. Default: 0.68, or 0.8 for embedding."),
+    "hops": flag("Settings", "1..5", "The longest path. Default: 3, or 4 for embedding."),
+    "k": flag("Settings", "N", "At most this many rows.", "--k", "-k"),
+    "time_bound_ms": flag("Settings", "MS", "Return the best rows found within this time."),
+    "timeout": flag("Settings", "SECONDS", "Give up after this long. Default: 60."),
 }
 LIMITS: Flags = {
-    "max_query_bytes": _flag("Limits", "SIZE", "The longest query. Default: 256KB."),
-    "max_patterns": _flag("Limits", "N", "Triple patterns in a query. Default: 500."),
-    "max_nesting": _flag("Limits", "N", "Depth of brackets. Default: 50."),
-    "max_union_branches": _flag("Limits", "N", "Combinations of UNION branches. Default: 1024."),
-    "max_rows": _flag("Limits", "N", "Rows in a result. Default: 10 million."),
-    "max_memory": _flag("Limits", "SIZE", "Memory for one query. Default: 2GB."),
-    "max_regex_ms": _flag("Limits", "MS", "Time for one regular expression on one value. Default: 1000."),
+    "max_query_bytes": flag("Limits", "SIZE", "The longest query. Default: 256KB."),
+    "max_patterns": flag("Limits", "N", "Triple patterns in a query. Default: 500."),
+    "max_nesting": flag("Limits", "N", "Depth of brackets. Default: 50."),
+    "max_union_branches": flag("Limits", "N", "Combinations of UNION branches. Default: 1024."),
+    "max_rows": flag("Limits", "N", "Rows in a result. Default: 10 million."),
+    "max_memory": flag("Limits", "SIZE", "Memory for one query. Default: 2GB."),
+    "max_regex_ms": flag("Limits", "MS", "Time for one regular expression on one value. Default: 1000."),
 }
 
 
