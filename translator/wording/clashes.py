@@ -67,8 +67,8 @@ def _differ_in_sort(noun: str, other: str) -> bool:
 def _sorts(noun: str) -> frozenset[int]:
     """Empty where WordNet does not tell, as for `location`, which stands above all places."""
     usual = (sense for sense in wordnet.senses(noun, "n") if sense.rank < _USUAL_SENSES)
-    sorts = frozenset(wordnet.synset("n", sense.offset).sort for sense in usual)
-    return frozenset() if wordnet.MOST_GENERAL in sorts else sorts
+    sorts = [wordnet.synset("n", sense.offset).sort for sense in usual]
+    return frozenset(() if sorts[:1] == [wordnet.MOST_GENERAL] else sorts)
 
 
 @functools.lru_cache(maxsize=4096)

@@ -15,7 +15,7 @@ _PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\WA-Z_\d]+|\d+")
 _QUALIFIER = re.compile(r"[ _]\(.*\)$|,[ _].*")
 
-_STOP_WORDS = frozenset(_WORD.findall("a an and are as at by for from has have in is of on s the to was were with"))
+STOP_WORDS = frozenset(_WORD.findall("a an and are as at by for from has have in is of on s the to was were with"))
 
 
 def name_of(term: Term) -> str:
@@ -52,7 +52,7 @@ def words_of(name: str) -> list[str]:
 
 def content_words(name: str) -> tuple[str, ...]:
     words = words_of(name)
-    return tuple([word for word in words if word not in _STOP_WORDS] or words)
+    return tuple([word for word in words if word not in STOP_WORDS] or words)
 
 
 def _unaccented(text: str) -> str:

@@ -11,11 +11,12 @@ from sgq.store.adjacency import MISSING, forward
 from sgq.store.terms import Term, is_literal
 from sgq.translator.algebra import TriplePattern, Variable
 from sgq.translator.notes import Note, Replacement, Role
-from sgq.translator.wording.choices import End, Link, choose_class, choose_nodes, choose_predicate
+from sgq.translator.wording.choices import End, Link, choose_class, choose_nodes
 from sgq.translator.wording.finding import nearest
 from sgq.translator.wording.fit import ANYTHING, Kinds
 from sgq.translator.wording.folding import fold, name_of
 from sgq.translator.wording.library import REDIRECT, Candidate
+from sgq.translator.wording.predicate_choice import choose_predicate
 from sgq.translator.wording.roles import Roles
 from sgq.translator.wording.surroundings import Surroundings, other_end
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from rapidfuzz.distance import OSA
 
 from sgq.translator.wording import wordnet
-from sgq.translator.wording.folding import content_words
+from sgq.translator.wording.folding import STOP_WORDS, content_words
 
 _DERIVED, _GUESSED, _MISSPELT = 0.9, 0.85, 0.8
 _NOUN_SUFFIXES = ("y", "ion", "ation", "er", "or", "ment", "ance", "al")
@@ -76,7 +76,7 @@ def meaning(word: str) -> Meaning:
             visit(sense.lemma, wordnet.synset(sense.part, sense.offset), _GUESSED, derive=False)
     if not found:
         near.update(dict.fromkeys(wordnet.stems(word, "n"), 1.0))
-    return Meaning(near, frozenset(opposites), bool(found))
+    return Meaning(near, frozenset(opposites), bool(found) or word in STOP_WORDS)
 
 
 @functools.lru_cache(maxsize=65536)
