@@ -40,7 +40,7 @@ def utf8_blocks(head: bytes, blocks: Iterable[bytes], encoding: str | None, sour
             error = source.error(_not_decodable(block, chosen), place.after(text[:at]))
             if not source.report.skip_errors:
                 raise error
-            source.report.note(str(error))
+            source.report.note(re.sub(r", or (use|convert with) --skip-errors", "", str(error)))
             warned = True
         place = place.after(text)
         if text:

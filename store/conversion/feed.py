@@ -19,6 +19,7 @@ class Feed:
         self._previous = self._block = b""
         self._previous_start = Place()
         self._at = 0
+        self._found: set[Place] = set()
         self._failure: BaseException | None = None
 
     def parse(self, syntax: pyoxigraph.RdfFormat, *, lenient: bool) -> Iterator[pyoxigraph.Quad | SyntaxError]:
@@ -60,5 +61,12 @@ class Feed:
         return self._previous_start.after(self._previous + self._block[: max(self._at - 1, 0)])
 
     def find(self, written: re.Pattern[bytes]) -> Place | None:
-        """The first match in the text that was read lately."""
-        return self._previous_start.of(written, [self._previous, self._block[: self._at]])
+        """The first match in the text that was read lately, other than those found before if there is another."""
+        text, first = self._previous + self._block[: self._at], None
+        for match in written.finditer(text):
+            place = self._previous_start.after(text[: match.start()])
+            if place not in self._found:
+                self._found.add(place)
+                return place
+            first = first or place
+        return first

@@ -59,7 +59,7 @@ class Speller:
         if self._checks and any(UNDECODABLE in term for term in triple):
             if LEFT_OPEN in triple[2]:
                 raise BadTermError("this string or IRI does not end on its line", re.escape(b'"' + LEFT_OPEN))
-            raise BadTermError(UNDECODABLE_CAUSE, re.escape(UNDECODABLE))
+            raise BadTermError(UNDECODABLE_CAUSE, _first_undecodable(b"\n".join(triple)))
         if type(quad.graph_name) is not DefaultGraph:
             self._source.report.in_named_graphs += 1
         return triple
@@ -85,6 +85,14 @@ class Speller:
         if self._checks and tag and not _TAG.fullmatch(tag):
             raise BadTermError(f"“{shortened(tag)}” is not a language tag", b"(?i)" + re.escape(tag[:200].encode()))
         return encode(literal(term.value, language=self._tags.get(tag, tag)))
+
+
+def _first_undecodable(terms: bytes) -> bytes:
+    """A pattern for it that the text's other such bytes do not match, as far as the words around it tell."""
+    before, _, after = terms.partition(UNDECODABLE)
+    # Only these characters are surely written as they are stored.
+    start, end = (re.split(rb"[^A-Za-z0-9 ]", text)[0] for text in (before[:-41:-1], after[:40]))
+    return b"(?<=%s)%s" % (re.escape(start[::-1]), re.escape(UNDECODABLE + end))
 
 
 def _checked(iri: str) -> str:

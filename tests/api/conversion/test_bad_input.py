@@ -193,3 +193,12 @@ def test_skipping_errors_changes_nothing_in_sound_turtle(convert, little_room):
     text = "".join(statement % number for number in range(100))
     triples, done = convert("a.ttl", text, skip_errors=True)
     assert (triples, len(triples), done.skipped) == (convert("a.ttl", text)[0], 103, 0)
+
+
+def test_each_statement_skipped_for_its_bytes_is_given_its_own_place(tmp_path):
+    lines = ['<a:s> <a:p> "Crème brûlée" .', '<a:s> <a:p> "fine" .', '<a:s> <a:p> "España" .', '<a:t> <a:p> "España" .']
+    (tmp_path / "old.ttl").write_text("\n".join(["@prefix a: <a:> .", *lines]), encoding="cp1252")
+    done = sgq.convert(tmp_path / "old.ttl", tmp_path / "out.hdt", skip_errors=True)
+    places = [note.split(": ")[2] for note in done.notes if note.startswith("Skipped")]
+    assert places == ["line 2, column 16", "line 4, column 18", "line 5, column 18"]
+    assert "--skip-errors" not in "".join(done.notes)
