@@ -5,6 +5,7 @@ import importlib
 import os
 import sys
 from collections.abc import Callable
+from typing import Annotated
 
 from sgq.cli.interrupts import exit_on_interrupt, unwinding_on_interrupt
 from sgq.cli.messages import say
@@ -57,10 +58,23 @@ def _app(chosen: str) -> Callable[[], object]:
     import typer
 
     logging.basicConfig(format="sgq: %(message)s")
+
+    def show_version(asked: bool) -> None:
+        if asked:
+            from importlib.metadata import version
+
+            print(f"sgq {version('sgq')}")
+            raise typer.Exit
+
+    def options(
+        version: Annotated[bool, typer.Option("--version", callback=show_version, help="Print the version.")] = False,
+    ) -> None:
+        pass
+
     app = typer.Typer(
         help="SPARQL for people who do not know their graph's schema: exact answers first, then ranked ones.",
         # Without one, typer would take a lone command for the whole program.
-        callback=lambda: None,
+        callback=options,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,

@@ -67,7 +67,7 @@ def _number(kind: type[int] | type[float], least: float, most: float) -> Callabl
 _READERS: dict[str, tuple[Callable[[object], Any], str]] = {
     "mode": (_choice(MODES), f"a mode. Choose {' or '.join(MODES)}"),
     "weights": (_choice(WEIGHTINGS), f"a weighting. Choose {' or '.join(WEIGHTINGS)}"),
-    "tau": (_number(float, 0, 1), "a least pss. Choose a number from 0 to 1"),
+    "tau": (_number(float, 0, 1), "a score. Choose a number from 0 to 1"),
     "hops": (_number(int, 1, MOST_HOPS), f"a path length. Choose a whole number from 1 to {MOST_HOPS}"),
     "k": (_number(int, 1, math.inf), "a number of rows. Choose a whole number, 1 or more"),
     "time_bound_ms": (_number(float, math.ulp(0), math.inf), "a duration. Choose a number of milliseconds above 0"),

@@ -1,3 +1,4 @@
+import importlib.metadata
 import signal
 import subprocess
 import sys
@@ -34,6 +35,10 @@ def test_help_lists_every_command_and_a_typo_gets_the_nearest(run):
     listed = run("--help").stdout
     assert [name for name in COMMANDS if f" {name} " not in listed] == []
     assert "'serve'" in run("serv").stderr
+
+
+def test_the_version_is_that_of_the_package(run):
+    assert run("--version").stdout == f"sgq {importlib.metadata.version('sgq')}\n"
 
 
 def test_only_the_module_of_the_command_is_loaded():

@@ -101,4 +101,17 @@ def _syntax_error(lexed: Lexed, pieces: list[str], deadline: Deadline) -> QueryS
         cause = f"a query starts with SELECT, ASK, CONSTRUCT or DESCRIBE, not {lexed.written(0)}"
     else:
         cause = f"unexpected {lexed.written(index)} after {lexed.written(index - 1)}"
+        cause += _advice(lexed, index)
     return lexed.error(cause, lexed.offsets[index])
+
+
+def _advice(lexed: Lexed, index: int) -> str:
+    """For two mistakes that other engines accept, or that come from pasting a name."""
+    written = [lexed.written(place) for place in range(max(index - 2, 0), min(index + 2, len(lexed.offsets)))]
+    if "{" not in lexed.tokens[:index] and "(" not in written[:-2] and written[-1] == "(" and written[-2].isalpha():
+        return f". An expression needs brackets and a name: ({written[-2]}(...) AS ?name)."
+    for place in range(max(index - 2, 0), index):
+        name, start = lexed.written(place), lexed.offsets[place]
+        if ":" in name and name[0] not in "<\"'" and lexed.text.startswith("(", start + len(name)):
+            return f". If the ( belongs to {name}, write the whole IRI in <>, or a \\ before each bracket."
+    return ""

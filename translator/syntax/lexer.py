@@ -166,6 +166,7 @@ class _Lexer:
             namespace = lexed.prefixes.get(prefix, COMMON_PREFIXES.get(prefix))
             if namespace is None:
                 cause = f"the prefix {prefix}: is not declared. Add PREFIX {prefix}: <...> above the query."
+                cause += "" if prefix else " For words of your own, any IRI will do: PREFIX : <http://example.org/>"
                 raise lexed.error(cause, _offset(match))
             iri = namespace + local.replace("\\", "")
         if iri.startswith(('"', "_:", "?")):
