@@ -106,8 +106,9 @@ def warm_seconds(graph: sgq.Graph, text: str) -> float:
 
 
 def report_speed(graph: sgq.Graph) -> None:
-    """`graph` must be newly opened, so that it remembers no words."""
-    # Loading the name index and the lexicon is paid once in a process, not for each new word.
+    """This must come first in its process, which remembers the words that it has looked up."""
+    # As a server does at its start. This is paid once in a process, not for each new word.
+    graph._library.warm()
     graph.query(PROLOGUE + "SELECT ?uri WHERE { ?uri a :Tavern ; :situatedIn :Eire }")
     first, warm = {}, {}
     for question in questions_on("dbpedia"):
@@ -130,9 +131,9 @@ def main() -> None:
     options = parser.parse_args()
     require_shared()
     reports = {
+        "speed": lambda: report_speed(sgq.open(graph_path("dbpedia"))),
         "answers": lambda: report_answers({name: sgq.open(graph_path(name)) for name in GRAPHS}, options.each),
         "noise": lambda: report_noise(sgq.open(graph_path("dbpedia"))),
-        "speed": lambda: report_speed(sgq.open(graph_path("dbpedia"))),
     }
     for name, report in reports.items():
         if options.only in (None, name):

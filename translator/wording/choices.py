@@ -45,7 +45,7 @@ def choose_class(library: Library, word: str, edges: Reals | None) -> Candidate 
     if not candidates:
         candidates = [each for each in library.nodes(word)[:MOST_COMPARED] if library.is_class(each.term)]
         leading = store.classes.commonest(store.classes.set_sizes if edges is None else edges, 2 * SUGGESTED_BY_GRAPH)
-        entries = vocabulary.suggested(asked)[:MOST_COMPARED]
+        entries = list(vocabulary.suggested(asked)[:MOST_COMPARED])
         if not any(each.closeness >= 0.85 for each in candidates):
             entries += leading
         for entry in dict.fromkeys(entries):

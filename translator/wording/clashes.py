@@ -21,7 +21,8 @@ def names_a_value(asked: Name, name: Name) -> bool:
     return _is_measure(asked.head) and not any(_is_same(asked.head, word) for word in (*name.words, *name.context))
 
 
-def predicates_clash(asked: Name, name: Name, around: Sequence[str]) -> bool:
+@functools.lru_cache(maxsize=16384)
+def predicates_clash(asked: Name, name: Name, around: tuple[str, ...]) -> bool:
     """They agree in a word, and then each goes its own way: `leaderParty` and `leaderName`."""
     if len(_left_over(asked.words, name.words, _RELATED)) == len(asked.words):
         return False
@@ -35,6 +36,7 @@ def predicates_clash(asked: Name, name: Name, around: Sequence[str]) -> bool:
     return bool(_left_over(mine, name.words, _RELATED) and _left_over(theirs, asked.words, _RELATED))
 
 
+@functools.lru_cache(maxsize=16384)
 def classes_clash(asked: Name, name: Name) -> bool:
     """A writer is no written work, a chess player no baseball player, and an actor no tennis player."""
     if len(asked.words) > 1 and _left_over(wholes := compounds(asked.words), compounds(name.words), _SAME) != wholes:

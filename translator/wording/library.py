@@ -96,7 +96,9 @@ class Library:
 
     def warm(self) -> None:
         """Do now what the first reworded query would otherwise wait for."""
-        _ = self.predicates, self.classes, countries()
+        self.predicates.warm()
+        self.classes.warm()
+        countries()
 
     def own(self, name: str) -> Sequence[Candidate]:
         """What the user's synonyms say."""

@@ -135,7 +135,7 @@ def _predicate_closeness(library: Library, asked: Name, edges: Reals, subject: E
     return found
 
 
-def _means_something_else(library: Library, asked: Name, predicate: int, object: End, around: Sequence[str]) -> bool:
+def _means_something_else(library: Library, asked: Name, predicate: int, object: End, around: tuple[str, ...]) -> bool:
     store, names = library.store, library.predicates.names[predicate]
     if predicate in library.name_predicates:
         return asked.head not in NAME_WORDS

@@ -1,5 +1,7 @@
 """The names of a graph's predicates or classes, as words, and how close each is to a user's."""
 
+import functools
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -13,6 +15,7 @@ from sgq.translator.wording.wordnet import stems
 # Only words at least this close to the user's are looked up. Looser ones need the graph to suggest them.
 _LOOKED_UP = 0.5
 _MOST_COMPARED = 40
+_LOOKED_UP_AHEAD = 400
 # Comparing names takes time for each pair of their words, so the rest of a longer one is not read.
 _LONGEST_NAME = 200
 
@@ -47,6 +50,8 @@ class Vocabulary:
     def __init__(self, names: Mapping[int, Iterable[str]]) -> None:
         self.names = {entry: tuple(dict.fromkeys(map(Name.of, texts))) for entry, texts in names.items()}
         self._rank = {entry: rank for rank, entry in enumerate(names)}
+        self.suggested = functools.lru_cache(maxsize=1024)(self._suggested)
+        self.closeness = functools.lru_cache(maxsize=16384)(self._closeness)
         self._by_word: dict[str, dict[int, float]] = {}
         for entry, each in self.names.items():
             for name in each:
@@ -54,11 +59,17 @@ class Vocabulary:
                     for form in (form for word in words for form in (word, *stems(word, "n"), *stems(word, "v"))):
                         self._by_word.setdefault(form, {})[entry] = weight
 
+    def warm(self) -> None:
+        """Look up the words of the commonest entries now, and not when a query is compared with them."""
+        for names in itertools.islice(self.names.values(), _LOOKED_UP_AHEAD):
+            for word in (word for name in names for word in (*name.words, *name.context, *compounds(name.words))):
+                meaning(word)
+
     def called(self, key: str) -> list[int]:
         """The entries that have just this name."""
         return [entry for entry in self._by_word.get(key, ()) if any(name.key == key for name in self.names[entry])]
 
-    def suggested(self, asked: Name) -> list[int]:
+    def _suggested(self, asked: Name) -> Sequence[int]:
         """The entries that share a word with the user's name, or one that is near it."""
         totals: dict[int, float] = {}
         for word in dict.fromkeys([*asked.words, asked.key, *compounds(asked.words)]):
@@ -74,9 +85,9 @@ class Vocabulary:
                     best[entry] = max(best.get(entry, 0), near[lemma] * weight)
             for entry, weight in best.items():
                 totals[entry] = totals.get(entry, 0) + weight
-        return sorted(totals, key=lambda entry: (-totals[entry], self._rank[entry]))
+        return tuple(sorted(totals, key=lambda entry: (-totals[entry], self._rank[entry])))
 
-    def closeness(self, asked: Name, entry: int, around: Sequence[str] = ()) -> float:
+    def _closeness(self, asked: Name, entry: int, around: tuple[str, ...] = ()) -> float:
         """1 for the same name. `around` are words that the query already says, such as its classes."""
         names = self.names.get(entry, ())
         if any(
