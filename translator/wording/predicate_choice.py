@@ -90,7 +90,7 @@ def _both_ways(predicates: Iterable[int]) -> list[int]:
 
 
 def _stray(edges: Reals) -> float:
-    return float(min(_STRAY_EDGES, _STRAY_SHARE * edges.max()))
+    return float(min(_STRAY_EDGES, _STRAY_SHARE * edges.max(initial=0)))
 
 
 def _steps_in_question(
