@@ -27,3 +27,8 @@ def graph_from(tmp_path_factory):
 @pytest.fixture(scope="session")
 def sample():
     return sgq.open()
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Compressed bytes hold the time, and all worker processes must give a test the same name."""
+    return argname if isinstance(val, bytes) else None
