@@ -50,3 +50,11 @@ def marked_encoding(data: bytes) -> str | None:
     if len(data) >= 2 and (data[0] == 0) != (data[1] == 0):
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return None
+
+
+def is_plainly_utf8(data: bytes, *, whole: bool = False) -> bool:
+    """Valid UTF-8 beyond ASCII, which other encodings all but never give. Unless `whole`, it may end mid-character."""
+    try:
+        return not codecs.getincrementaldecoder("utf-8")().decode(data, whole).isascii()
+    except UnicodeDecodeError:
+        return False

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from sgq.core.errors import SettingError
-from sgq.core.text_files import decode_text, marked_encoding
+from sgq.core.text_files import decode_text, is_plainly_utf8, marked_encoding
 from sgq.replay import qald_json, qald_xml
 from sgq.replay.errors import QuestionFileError
 from sgq.replay.questions import QuestionFile
@@ -38,7 +38,9 @@ def _text(path: Path, encoding: str | None) -> str:
         opening = file.read(_OPENING_BYTES)
         _check_opening(opening)
         data = opening + file.read()
-    text = decode_text(data, str(path), None if _is_utf8(data) else encoding or _declared_encoding(opening))
+    # UTF-8 outweighs a stale declaration, or an `encoding` that is meant for another of the files.
+    named = None if is_plainly_utf8(data, whole=True) else encoding or _declared_encoding(opening)
+    text = decode_text(data, str(path), named)
     if not text.strip():
         raise ValueError("the file is empty.")
     return text
@@ -55,16 +57,6 @@ def _check_opening(opening: bytes) -> None:
             f"it is neither QALD JSON nor QALD XML, since it starts with {start.splitlines()[0][:20]!r}. "
             "If it is a graph, name it with --graph."
         )
-
-
-def _is_utf8(data: bytes) -> bool:
-    """Other encodings all but never give valid UTF-8, so that outweighs a stale declaration, or an `encoding` that
-    is meant for another of the files.
-    """
-    try:
-        return not data.decode().isascii()
-    except UnicodeDecodeError:
-        return False
 
 
 def _declared_encoding(opening: bytes) -> str | None:

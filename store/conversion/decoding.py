@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from sgq.core.errors import GraphFileError, SettingError
-from sgq.core.text_files import marked_encoding
+from sgq.core.text_files import is_plainly_utf8, marked_encoding
 from sgq.store.conversion.source import Place, Source, shortened
 
 # Stands for bytes that are not text, so that the statement around them can be skipped. These are noncharacters.
@@ -37,10 +37,11 @@ def utf8_blocks(head: bytes, blocks: Iterable[bytes], encoding: str | None, sour
             text = text.removeprefix(codecs.BOM_UTF8)
             _refuse_binary(head, text, source.name)
         if not warned and (at := text.find(UNDECODABLE)) >= 0:
-            error = source.error(_not_decodable(block, chosen), place.after(text[:at]))
+            cause = _not_decodable(block, chosen, is_skipping=source.report.skip_errors)
+            error = source.error(cause, place.after(text[:at]))
             if not source.report.skip_errors:
                 raise error
-            source.report.note(re.sub(r", or (use|convert with) --skip-errors", "", str(error)))
+            source.report.note(str(error))
             warned = True
         place = place.after(text)
         if text:
@@ -72,7 +73,7 @@ def _unmarked_encoding(head: bytes, encoding: str | None, source: Source) -> str
     if encoding:
         is_code_page = len(bytes(range(128, 256)).decode(encoding, "ignore")) > 100
         # One --encoding serves all inputs, and would garble those of them that are UTF-8.
-        if is_code_page and _is_plainly_utf8(head):
+        if is_code_page and is_plainly_utf8(head):
             source.report.note(f"{source.name} is UTF-8, and was read as that, not as {encoding}.")
             return "utf-8"
         return encoding
@@ -83,13 +84,6 @@ def _unmarked_encoding(head: bytes, encoding: str | None, source: Source) -> str
     return "utf-8" if codecs.lookup(declared).name.startswith(("utf", "ascii")) else declared
 
 
-def _is_plainly_utf8(head: bytes) -> bool:
-    try:
-        return not codecs.getincrementaldecoder("utf-8")().decode(head).isascii()
-    except UnicodeDecodeError:
-        return False
-
-
 def _refuse_binary(head: bytes, text: bytes, name: str) -> None:
     archive = "tar" if head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head[:257] else None
     if archive := next((kind for magic, kind in _ARCHIVES.items() if head.startswith(magic)), archive):
@@ -98,17 +92,19 @@ def _refuse_binary(head: bytes, text: bytes, name: str) -> None:
         raise GraphFileError(f"{name}: this is neither RDF text nor HDT, nor compressed with gzip, bzip2, xz or zstd.")
 
 
-def _not_decodable(block: bytes, encoding: str) -> str:
+def _not_decodable(block: bytes, encoding: str, *, is_skipping: bool) -> str:
     problem = f"the text is not valid {encoding.upper()}"
     stretches = [found[0] for found in itertools.islice(_AROUND_NON_ASCII.finditer(block), 500)]
-    is_partly_utf8 = 2 * sum(map(_is_plainly_utf8, stretches)) >= len(stretches)
+    is_partly_utf8 = 2 * sum(map(is_plainly_utf8, stretches)) >= len(stretches)
     if codecs.lookup(encoding).name != "utf-8" or is_partly_utf8 or not (guess := _guess(b"\n".join(stretches))):
-        return f"{problem}. Correct it, name the file's encoding with --encoding, or convert with --skip-errors"
+        or_skip = "" if is_skipping else ", or convert with --skip-errors"
+        return f"{problem}. Correct it, name the file's encoding with --encoding{or_skip}"
     name = re.sub(r"^cp(125\d)$", r"Windows-\1", guess) + (" (Latin-1)" if guess == "cp1252" else "")
     example = shortened(stretches[0].decode(guess, "replace").strip(), 60)
+    or_skip = "" if is_skipping else ", or use --skip-errors"
     return (
         f"{problem}. It looks like {name}, in which it has “{example}”. "
-        f"If that is right, convert with --encoding {guess}. If not, name another, or use --skip-errors"
+        f"If that is right, convert with --encoding {guess}. If not, name another{or_skip}"
     )
 
 
