@@ -117,7 +117,7 @@ class Converter:
             self._check_output()
 
 
-def expanded(inputs: Sequence[object], report: Report, output: Path | None, *, exports: bool = False) -> list[Single]:
+def expanded(inputs: Sequence[object], report: Report, output: Path, *, exports: bool = False) -> list[Single]:
     """With each folder's files in its place, and each file once."""
     if not inputs:
         raise SettingError("There is nothing to convert. Name a file or a folder.")
@@ -130,7 +130,7 @@ def expanded(inputs: Sequence[object], report: Report, output: Path | None, *, e
         is_folder = os.path.isdir(single)
         for path in _files_in(single, report) if is_folder else [single]:
             identity = _identity(path)
-            if output is None or not os.path.exists(output) or identity != _identity(output):
+            if not os.path.exists(output) or identity != _identity(output):
                 singles.setdefault(identity, path)
             elif is_folder and not exports:
                 report.note(f"{path} is the output, so it was not read.")

@@ -7,7 +7,9 @@ import pytest
 from converted import triples_in
 
 import sgq
+from sgq.converter import expanded
 from sgq.store.conversion.compression import zstd
+from sgq.store.conversion.report import Report
 from sgq.store.terms import RDF
 
 XML = (
@@ -162,6 +164,8 @@ def test_a_folder_is_read_in_order_and_its_other_files_are_noted(tmp_path):
         "x.json": "{}",
     }.items():
         (tmp_path / name).write_text(text, encoding="utf8")
+    found = expanded([tmp_path], Report(skip_errors=False), tmp_path / "out.hdt")
+    assert found == [tmp_path / "b.TTL", tmp_path / "sub/part-1"]
     for _ in range(2):
         done = sgq.convert(tmp_path, tmp_path / "out.hdt", force=True)
         assert (triples_in(done.path), done.duplicates) == (TRIPLES, 2)
