@@ -88,7 +88,7 @@ class EdgeStep:
 
     @property
     def searches(self) -> list[EdgeSearch]:
-        return [share.search for step in self._both_ways() for share in step._shares or ()]
+        return [share.search for _, share in self._shares_both_ways()]
 
     def __call__(self, rows: Matrix) -> Iterator[Matrix]:
         pieces = self._matches(rows)
@@ -109,25 +109,34 @@ class EdgeStep:
         if cutoff.least > BEST_INEXACT:
             cutoff.threshold = BEST_INEXACT
             return
-        size = _FIRST_ROWS if self._may_turn else len(rows)
+        yield from self._raced(rows) if self._may_turn else self._searched(rows)
+
+    def _searched(self, rows: Matrix) -> Iterator[Matrix]:
+        for share in self._opened():
+            yield from self._inexact(share, rows)
+
+    def _raced(self, rows: Matrix) -> Iterator[Matrix]:
+        size = _FIRST_ROWS
         while len(rows):
             spent = sum(share.search.expanded for share in self._opened()) - _HEAD_START
-            step = self._racing(spent) if self._may_turn and spent > 0 else self
-            some, rows = (rows[:size], rows[size:]) if step is self else (rows, rows[:0])
-            for share in step._opened():
-                yield from step._inexact(share, some)
+            if spent > 0 and (turned := self._turned_within(spent)):
+                yield from turned._searched(rows)
+                return
+            yield from self._searched(rows[:size])
+            rows = rows[size:]
             size *= 4 if spent < 0 else 1
 
-    def _racing(self, work: int) -> "EdgeStep":
+    def _turned_within(self, work: int) -> "EdgeStep | None":
         """The step from the other end, if this much work takes its searches as far as the round needs."""
         if self._turned is None:
             leg = dataclasses.replace(self._leg, from_object=not self._leg.from_object)
             self._turned = EdgeStep(self._searching, leg, end_is_bound=True)
         ends_within = self._searching.scheduler.ends_within
-        return self._turned if all(ends_within(*each, work) for each in self._turned.from_anchors()) else self
+        return self._turned if all(ends_within(*each, work) for each in self._turned.from_anchors()) else None
 
-    def _both_ways(self) -> list["EdgeStep"]:
-        return [self] if self._turned is None else [self, self._turned]
+    def _shares_both_ways(self) -> list[tuple[Leg, _Share]]:
+        own = [(self._leg, share) for share in self._shares or ()]
+        return own + self._turned._shares_both_ways() if self._turned else own
 
     def from_anchors(self) -> Iterator[tuple[EdgeSearch, Wanted]]:
         """The most that this round can ask of the edge's searches, if they start at an anchor."""
@@ -143,7 +152,7 @@ class EdgeStep:
         """The edge's best path in each finished match, from subject to object."""
         edge = self.edge
         paths: list[Path | None] = [None] * len(rows)
-        for leg, share in ((step._leg, share) for step in self._both_ways() for share in step._shares or ()):
+        for leg, share in self._shares_both_ways():
             chosen = np.arange(len(rows))
             for node, terms in ((leg.start, share.starts), (leg.end, share.ends)):
                 if terms is not None:
