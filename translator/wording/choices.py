@@ -8,9 +8,9 @@ import numpy as np
 from sgq.core.arrays import Int64s, Reals
 from sgq.translator.wording.clashes import classes_clash
 from sgq.translator.wording.fit import ANYTHING, Kinds
-from sgq.translator.wording.library import OWN_SYNONYM, Candidate, Library
-from sgq.translator.wording.similarity import compounds, kinds_of, meaning, phrase_closeness
-from sgq.translator.wording.vocabulary import Name
+from sgq.translator.wording.library import Candidate, Library
+from sgq.translator.wording.similarity import compounds, forms_of, kinds_of, phrase_closeness
+from sgq.translator.wording.vocabulary import Name, Vocabulary
 
 # Wording this close is enough. Down to the second figure, it is if the graph leaves little else to mean.
 CLEAR, FAINT = 0.5, 0.25
@@ -58,11 +58,7 @@ def choose_class(library: Library, word: str, edges: Reals | None) -> Candidate 
                 close = max([close, *(0.8 * _narrows(name, [asked]) for name in names)])
             if close >= _CLEAR_FOR_CLASS or (close >= CLEAR and edges is not None and entry in leading):
                 candidates.append(Candidate(entry, close, "its name" if close == 1 else "its wording"))
-    # In `film.film` the first part is a domain, which some graphs give as a class to all that has to do with it.
-    named = {each.term: vocabulary.names[each.term][0] for each in candidates if each.term in vocabulary.names}
-    within = {name.context[0] for name in named.values() if name.context and _is_alike(name.context[0], name)}
-    domains = {term for term, name in named.items() if not name.context and name.key in within}
-    candidates = [each for each in candidates if each.term not in domains or each.how == OWN_SYNONYM]
+        candidates = _without_domains(candidates, vocabulary)
     sizes = [
         float((store.classes.set_sizes if edges is None else edges)[store.classes.admitted((each.term,))].sum())
         for each in candidates
@@ -73,13 +69,17 @@ def choose_class(library: Library, word: str, edges: Reals | None) -> Candidate 
     return candidates[scores.index(max(scores))] if candidates else None
 
 
-def _is_alike(word: str, name: Name) -> bool:
-    return phrase_closeness((word,), name.words) >= CLEAR
+def _without_domains(candidates: list[Candidate], vocabulary: Vocabulary) -> list[Candidate]:
+    """In `film.film` the first part is a domain, which some graphs give as a class to all that has to do with it."""
+    named = {each.term: vocabulary.names[each.term][0] for each in candidates if each.term in vocabulary.names}
+    within = {name.context[0] for name in named.values() if phrase_closeness(name.context[:1], name.words) >= CLEAR}
+    domains = {term for term, name in named.items() if not name.context and name.key in within}
+    return [each for each in candidates if each.term not in domains]
 
 
 def _narrows(asked: Name, names: Sequence[Name]) -> float:
     """A class that is a kind of what was asked for gives true answers, though not all."""
-    lemmas = [lemma for each in compounds(asked.words) for lemma, close in meaning(each).near.items() if close == 1]
+    lemmas = [lemma for each in compounds(asked.words) for lemma in forms_of(each)]
     return max(
         (kinds_of(noun).get(lemma, 0) for name in names for noun in compounds(name.words) for lemma in lemmas),
         default=0,

@@ -8,7 +8,7 @@ import itertools
 from collections.abc import Sequence
 
 from sgq.translator.wording import wordnet
-from sgq.translator.wording.similarity import closeness, compounds, kinds_of, meaning
+from sgq.translator.wording.similarity import closeness, compounds, forms_of, kinds_of, meaning
 from sgq.translator.wording.vocabulary import Name
 
 _SAME, _RELATED = 0.75, 0.5
@@ -47,7 +47,7 @@ def classes_clash(asked: Name, name: Name) -> bool:
         return False
     if len(asked.words) > 1:
         return bool(_left_over(asked.words[:-1], (*name.words, *name.context), _RELATED))
-    lemmas = {lemma for lemma, close in meaning(asked.head).near.items() if close == 1}
+    lemmas = forms_of(asked.head)
     is_narrower = any(lemmas & kinds_of(noun).keys() for noun in (*compounds(name.words), name.head))
     return meaning(asked.head).is_known and not is_narrower and not _is_same(asked.head, name.head)
 
@@ -79,5 +79,5 @@ def _is_measure(noun: str) -> bool:
     if any(each.sort in (wordnet.QUANTITIES, wordnet.TIMES) for each in level):
         return True
     while level and not any(_MEASURES.intersection(each.lemmas) for each in level):
-        level = [wordnet.synset("n", up.offset) for each in level for up in each.pointers if up.symbol == "@"]
+        level = wordnet.broader(level)
     return bool(level)

@@ -50,6 +50,7 @@ def choose_predicate(
         closeness[written] = 1.0
     steps = _steps_in_question(library, closeness, edges, subject, object) if not own else _both_ways(own)
     direct = {step: _direct_edges(library, subject, step, object) for step in steps}
+    stray = _stray(edges)
     best, best_score = None, 0.0
     for step in steps:
         # The graph's own predicate gives way only to one that is known to join such ends.
@@ -60,7 +61,7 @@ def choose_predicate(
         if not own and _runs_the_wrong_way(library, step, close, turned, edges, subject, object):
             continue
         fit = (edges[step] + 1e-3) / max(edges.max(), 1) * (direct[step] + 0.05) / (max(direct.values()) + 0.05)
-        if edges[step] <= _stray(edges):
+        if edges[step] <= stray:
             fit *= _STRAY_SHARE
         score = (4 if close == 1 else max(close, _LEADING_CLOSENESS) ** 3) * fit**0.25 * (_BACKWARDS if turned else 1)
         if score > best_score:

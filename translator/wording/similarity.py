@@ -89,6 +89,11 @@ def closeness(word: str, other: str) -> float:
     return shared
 
 
+def forms_of(word: str) -> set[str]:
+    """The word, and what it is without an inflection."""
+    return {lemma for lemma, close in meaning(word).near.items() if close == 1}
+
+
 def is_typo(word: str, other: str) -> bool:
     """One slip in a word of four letters or more, or two in a long one. A digit is never a slip."""
     allowed = 2 if len(word) >= 10 else 1 if len(word) >= 4 else 0
@@ -149,7 +154,7 @@ def kinds_of(noun: str) -> Mapping[str, float]:
     for sense in wordnet.senses(noun, "n"):
         level = [wordnet.synset("n", sense.offset)] if sense.rank < 3 else []
         for weight in (0.75, 0.68, 0.62, 0.56):
-            level = [wordnet.synset("n", each.offset) for one in level for each in one.pointers if each.symbol == "@"]
+            level = wordnet.broader(level)
             for lemma in (lemma for synset in level for lemma in synset.lemmas):
                 kinds[lemma] = max(kinds.get(lemma, 0), weight * _SENSE_WEIGHTS[sense.rank])
     return kinds

@@ -6,7 +6,7 @@ The package's own reader is not used because it parses all 30 MB, for several se
 import functools
 import importlib.util
 import mmap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -90,6 +90,11 @@ def synset(part: str, offset: int) -> Synset:
         tuple(lemma.partition("(")[0].lower() for lemma in fields[4:end:2]),
         tuple(Pointer(kind, to, int(at), int(ends[:2], 16), int(ends[2:], 16)) for kind, at, to, ends in pointers),
     )
+
+
+def broader(nouns: Iterable[Synset]) -> list[Synset]:
+    """What they are kinds of, one level up."""
+    return [synset("n", pointer.offset) for noun in nouns for pointer in noun.pointers if pointer.symbol == "@"]
 
 
 @functools.lru_cache(maxsize=4096)
