@@ -23,7 +23,7 @@ def _option(metavar: str, help: str, panel: str | None = None) -> Any:
     return typer.Option(metavar=metavar, help=help, show_default=False, rich_help_panel=panel)
 
 
-@options.with_flags({**options.SETTINGS, **_MODE}, options.OPENING, options.LIMITS)
+@options.with_flags(options.SETTINGS, _MODE, options.OPENING, options.LIMITS)
 def replay(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="QALD JSON or XML.", show_default=False)],
     graph: options.GraphFlag = None,
